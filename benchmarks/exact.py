@@ -6,8 +6,8 @@ from typing import get_args
 import click
 
 import roadvrp
+from roadvrp.api.case import open_case
 from roadvrp.exact.front import exact_front
-from roadvrp.graph.router import Router
 from roadvrp.problem.criteria import Criterion
 
 VEHICLES = 3
@@ -32,7 +32,7 @@ def main(
         times = []
         for customers in sizes:
             instance = roadvrp.generate(n=customers + 1, k=VEHICLES, network=network)
-            problem = Router(instance).problem()
+            problem = open_case(instance).problem
             started = time.process_time()
             front = exact_front(problem, criterion, seconds)
             times.append(time.process_time() - started)

@@ -1,6 +1,10 @@
 """What roadvrp raises and warns. Each message names the cause and, where one exists, the remedy."""
 
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+Spelling = Callable[[str, object], str]
 
 
 class RoadVRPError(Exception):
@@ -12,7 +16,7 @@ class InputError(RoadVRPError, ValueError):
 
 
 class InfeasibleError(RoadVRPError):
-    """No plan fits the vehicles, or none was found."""
+    """No plan keeps the rules, or none was found."""
 
 
 class RoadVRPWarning(UserWarning):
@@ -20,4 +24,30 @@ class RoadVRPWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    """Issue a `RoadVRPWarning`."""
     warnings.warn(message, RoadVRPWarning, stacklevel=3)
+
+
+def _as_argument(name: str, value: object) -> str:
+    return f"`{name}`" if value is None else f"`{name}={value!r}`"
+
+
+_spellings: list[Spelling] = [_as_argument]
+
+
+def option(name: str, value: object = None) -> str:
+    """Name an option in a message the way its reader types it.
+
+    `option("fleet", "free")` reads `fleet='free'` in Python, and as a flag on the command line.
+    """
+    return _spellings[-1](name, value)
+
+
+@contextmanager
+def spelling_options(spelling: Spelling) -> Iterator[None]:
+    """Let `spelling` write the options that messages name within the block."""
+    _spellings.append(spelling)
+    try:
+        yield
+    finally:
+        _spellings.pop()

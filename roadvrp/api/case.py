@@ -4,10 +4,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from roadvrp._files import PathLike
 from roadvrp.errors import InputError
 from roadvrp.problem.instance import Instance
 from roadvrp.problem.problem import Fleet, Problem
+from roadvrp.problem.sites import Sites, local_metres
 
 if TYPE_CHECKING:
     from roadvrp.graph.router import Router
@@ -39,7 +42,18 @@ def open_case(
         instance = source if isinstance(source, Instance) else Instance.load(source)
         instance = instance if k is None else replace(instance, vehicles=k)
         router = Router(instance, threads)
-        return Case(replace(router.problem(), fleet=fleet), instance, router)
+        lonlat = np.array([(stop.lon, stop.lat) for stop in instance.stops], np.float64)
+        problem = Problem(
+            instance.name,
+            router.times(),
+            np.array([stop.demand for stop in instance.stops], np.float64),
+            float(instance.capacity),
+            int(instance.vehicles),
+            Sites(local_metres(lonlat, lonlat[0])),
+            fleet,
+            router.network.cost_unit,
+        )
+        return Case(problem, instance, router)
 
     from roadvrp.inputs.vrplib import read_vrplib
 

@@ -7,7 +7,8 @@ from typing import Any
 import click
 
 from roadvrp import __version__
-from roadvrp.errors import RoadVRPError, RoadVRPWarning
+from roadvrp.cli.spelling import as_flag
+from roadvrp.errors import RoadVRPError, RoadVRPWarning, spelling_options
 
 # In the order of use. Each module has a `command`, and imports heavy libraries only inside it.
 _COMMANDS = {
@@ -33,7 +34,7 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), spelling_options(as_flag):
             warnings.simplefilter("always", RoadVRPWarning)
             warnings.showwarning = _show_warning
             try:

@@ -5,16 +5,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from roadvrp._arrays import Ints
+from roadvrp._arrays import Floats, Ints
 from roadvrp._parallel import usable_cores
 from roadvrp.graph.linking import network_of
-from roadvrp.graph.placing import check_size, lonlat_of, place_stops
+from roadvrp.graph.placing import check_size, place_stops
 from roadvrp.graph.shortest import engine_for
 from roadvrp.graph.splitting import split_streets
 from roadvrp.problem.instance import Instance
 from roadvrp.problem.paths import DrivenPaths, Leg
-from roadvrp.problem.problem import Problem
-from roadvrp.problem.sites import Sites, local_metres
 
 Pair = tuple[int, int]
 
@@ -31,18 +29,9 @@ class Router:
             len(instance.stops), len(self.network.lonlat), threads or usable_cores()
         )
 
-    def problem(self) -> Problem:
-        """With the time between every two stops, which each call works out afresh."""
-        instance, lonlat = self.instance, lonlat_of(self.instance.stops)
-        return Problem(
-            instance.name,
-            self._engine.times(self._graph.time, self._graph.stops),
-            np.array([stop.demand for stop in instance.stops], np.float64),
-            float(instance.capacity),
-            int(instance.vehicles),
-            Sites(local_metres(lonlat, lonlat[0])),
-            cost_unit=self.network.cost_unit,
-        )
+    def times(self) -> Floats:
+        """The time between every two stops, which each call works out afresh."""
+        return self._engine.times(self._graph.time, self._graph.stops)
 
     def paths(self, legs: Iterable[Pair]) -> DrivenPaths:
         """The path of a leg is the same whichever other legs are asked for with it."""

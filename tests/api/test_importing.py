@@ -101,7 +101,7 @@ def test_swapped_stops_and_whole_lists_are_never_skipped(run):
 
 def test_a_wider_max_snap_holds_when_solving(run):
     run("far,10.005,-0.01,1\n", "--max-snap", 1200)
-    assert Router(Instance.load()).problem().cost[0, 1] == pytest.approx(556.6, abs=0.1)
+    assert Router(Instance.load()).times()[0, 1] == pytest.approx(556.6, abs=0.1)
 
 
 def test_nothing_is_downloaded_for_a_swapped_list(run):

@@ -100,5 +100,5 @@ def test_an_imported_day_keeps_its_streets_and_needs_no_server_again(server, cli
     Path("stops.csv").write_text("lon,lat\n10.005,0\n10.01,0.005\n")
     cli("import", "stops.csv", "--network", "osm", "--depot=10,0", "--k", 1)
     shutil.rmtree(own_cache)
-    assert Router(Instance.load()).problem().cost[0, 1] == pytest.approx(66.8, abs=0.1)
+    assert Router(Instance.load()).times()[0, 1] == pytest.approx(66.8, abs=0.1)
     assert len(server.requests) == 1

@@ -7,6 +7,7 @@ import pytest
 import shapely
 
 import roadvrp
+from roadvrp.api.case import open_case
 from roadvrp.errors import InputError
 from roadvrp.graph import placing, shortest
 from roadvrp.graph.loading import load_network
@@ -22,7 +23,7 @@ def engine(request, monkeypatch):
 
 
 def costs(network, points):
-    return Router(instance_on(network, points)).problem().cost.round(2).tolist()
+    return Router(instance_on(network, points)).times().round(2).tolist()
 
 
 def test_stops_on_a_two_way_street_are_a_direct_drive_apart():
@@ -43,12 +44,12 @@ def test_going_back_along_a_one_way_street_means_going_round(reverse):
 
 def test_stops_that_share_a_place_cost_nothing_even_on_a_one_way_street():
     router = Router(instance_on(town(two_way=[], one_way=RING), [(300, 5), (300, 5), (300, -9)]))
-    assert not router.problem().cost.any()
+    assert not router.times().any()
     assert [len(leg.path) for leg in router.paths(legs_of([[1, 2]])).legs.values()] == [1, 1, 1]
 
 
 def test_sites_are_metres_from_the_depot():
-    problem = Router(instance_on(town(), [(0, 0), (300, 40)])).problem()
+    problem = open_case(instance_on(town(), [(0, 0), (300, 40)])).problem
     assert problem.sites.xy == pytest.approx(np.array([(0, 0), (300, 40)]), abs=0.01)
 
 
@@ -70,7 +71,7 @@ def test_an_arc_of_no_length_leaves_no_repeated_point():
 def test_legs_cost_what_the_matrix_says_whatever_else_is_asked(seed):
     points = np.random.default_rng(seed).uniform(0, 2000, (9, 2))
     router = Router(instance_on(random_town(seed), points, max_snap=5000))
-    cost, paths = router.problem().cost, router.paths(set(permutations(range(9), 2)))
+    cost, paths = router.times(), router.paths(set(permutations(range(9), 2)))
     for pair, leg in paths.legs.items():
         assert leg.cost == pytest.approx(cost[pair])
     alone = router.paths({(3, 5)})
@@ -89,12 +90,12 @@ def test_a_street_across_the_180th_meridian():
 def test_a_node_holds_a_stop_in_a_tunnel_until_the_stop_is_moved():
     network = town([*SQUARE, (300, 400)], tunnels=[(0, 4)])
     instance = roadvrp.from_nodes([0, 4], 1, network=network)
-    assert Router(instance).problem().cost[0, 1] == 500
+    assert Router(instance).times()[0, 1] == 500
     lon, lat = degrees((250, 0))
     moved = replace(
         instance, stops=(instance.stops[0], replace(instance.stops[1], lon=lon, lat=lat))
     )
-    assert Router(moved).problem().cost[0, 1] == pytest.approx(250, abs=0.01)
+    assert Router(moved).times()[0, 1] == pytest.approx(250, abs=0.01)
 
 
 def test_a_stop_far_from_the_streets_is_named():
@@ -128,7 +129,7 @@ def test_monaco_is_driven_the_right_way_in_networkxs_times(data):
 
     for leg in paths.legs.values():
         assert all(streets.has_edge(*step) for step in pairwise(map(tuple, paths.lonlat[leg.path])))
-    cost = router.problem().cost
+    cost = router.times()
     for start, point in kerb.items():
         times = nx.single_source_dijkstra_path_length(streets, point)
         assert cost[start] == pytest.approx([times[kerb[stop]] for stop in range(25)])

@@ -17,7 +17,7 @@ from tests.towns import RING, instance_on, town
 
 
 def drive(path):
-    return Router(Instance.load(path)).problem().cost[0, 1]
+    return Router(Instance.load(path)).times()[0, 1]
 
 
 @pytest.fixture
