@@ -6,7 +6,7 @@ from typing import get_args
 import click
 
 import roadvrp
-from roadvrp.api.case import open_case
+from roadvrp.api.opening import open_problem
 from roadvrp.exact.front import exact_front
 from roadvrp.problem.criteria import Criterion
 
@@ -32,7 +32,7 @@ def main(
         times = []
         for customers in sizes:
             instance = roadvrp.generate(n=customers + 1, k=VEHICLES, network=network)
-            problem = open_case(instance).problem
+            problem = open_problem(instance)[0]
             started = time.process_time()
             front = exact_front(problem, criterion, seconds)
             times.append(time.process_time() - started)

@@ -15,7 +15,7 @@ from benchmarks.generated import grid_network, places_in
 from roadvrp._arrays import Floats
 from roadvrp.graph.network import Network
 from roadvrp.graph.snapping import Snapper, mainland
-from roadvrp.problem.instance.model import DEFAULT_MAX_SNAP
+from roadvrp.problem.instance import DEFAULT_MAX_SNAP
 
 
 def snap(network: Network, places: Floats) -> None:

@@ -28,7 +28,7 @@ def scattered(stops: int) -> Problem:
     xy = np.random.default_rng(0).uniform(-1, 1, (stops, 2)) * stops**0.5
     xy[0] = 0
     demand = np.r_[0.0, np.ones(stops - 1)]
-    return Problem(
+    return Problem.capacitated(
         "scattered", cdist(xy, xy), demand, ROUTE_LENGTH, stops // ROUTE_LENGTH, Sites(xy)
     )
 

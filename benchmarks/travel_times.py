@@ -18,7 +18,7 @@ from roadvrp._parallel import usable_cores
 from roadvrp.graph.shortest import KernelEngine
 from roadvrp.graph.snapping import Snapper, mainland
 from roadvrp.graph.splitting import StopGraph, split_streets
-from roadvrp.problem.instance.model import DEFAULT_MAX_SNAP
+from roadvrp.problem.instance import DEFAULT_MAX_SNAP
 
 PEER_SOURCES = 8
 

@@ -17,8 +17,10 @@ if TYPE_CHECKING:
     from roadvrp.graph.network import Network
     from roadvrp.graph.options import NetworkOptions
     from roadvrp.output.result import Result
+    from roadvrp.problem.fleet import VehicleType
     from roadvrp.problem.front import Front, Plan
-    from roadvrp.problem.instance import Instance, Stop
+    from roadvrp.problem.instance import Instance, TravelMatrix
+    from roadvrp.problem.stop import Stop
 
 __version__ = "0.1.0"
 
@@ -35,6 +37,8 @@ __all__ = [
     "RoadVRPError",
     "RoadVRPWarning",
     "Stop",
+    "TravelMatrix",
+    "VehicleType",
     "evaluate",
     "from_nodes",
     "generate",
@@ -57,7 +61,9 @@ _HOMES = {
     "Result": "output.result",
     "RoadVRPError": "errors",
     "RoadVRPWarning": "errors",
-    "Stop": "problem.instance",
+    "Stop": "problem.stop",
+    "TravelMatrix": "problem.instance",
+    "VehicleType": "problem.fleet",
     "evaluate": "api.evaluating",
     "from_nodes": "api.generating",
     "generate": "api.generating",

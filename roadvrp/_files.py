@@ -10,7 +10,8 @@ from typing import Any
 
 from roadvrp.errors import InputError
 
-FORMAT = 1
+# The newest format that this release reads. A file gets the oldest one that can hold it.
+FORMAT = 2
 
 PathLike = str | os.PathLike[str]
 
@@ -43,7 +44,7 @@ def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
 
 
 def write_versioned(path: Path, content: dict[str, Any], indent: int | None = None) -> None:
-    document = {"format": FORMAT, **content}
+    document = {"format": 1, **content}
     text = json.dumps(document, ensure_ascii=False, allow_nan=False, indent=indent)
     write_text(path, text + "\n")
 

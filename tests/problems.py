@@ -15,4 +15,8 @@ def random_problem(seed=0, customers=12, vehicles=3, asymmetric=False, fill=0.8,
         cost = cost + rng.integers(0, 30, cost.shape) * (1 - np.eye(customers + 1))
     demand = np.r_[0, rng.integers(1, 10, customers)].astype(float)
     capacity = max(demand.max(), np.ceil(demand.sum() / vehicles / fill))
-    return Problem("random", cost, demand, float(capacity), vehicles, sites, fleet)
+    return Problem.capacitated("random", cost, demand, float(capacity), vehicles, sites, fleet)
+
+
+def route_cost(problem, route):
+    return float(problem.travel[[0, *route], [*route, 0]].sum()) if len(route) else 0.0

@@ -4,7 +4,8 @@ import numpy as np
 
 from roadvrp.graph.linking import open_network
 from roadvrp.graph.network import build_network
-from roadvrp.problem.instance import Instance, Stop
+from roadvrp.problem.instance import Instance
+from roadvrp.problem.stop import Stop
 
 METRES_A_DEGREE = np.array([111_319.49, 110_574.28])
 SQUARE = [(0, 0), (1000, 0), (1000, 1000), (0, 1000)]

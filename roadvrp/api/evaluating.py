@@ -8,16 +8,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from roadvrp._files import PathLike
-from roadvrp.api.case import Case, Source, open_case
+from roadvrp.api.opening import ProblemOptions, Source, open_problem
 from roadvrp.errors import InputError, warn
 from roadvrp.inputs.plans.faults import fleet_faults, load_faults, service_faults
 from roadvrp.inputs.plans.given import GivenPlan, by_position, given_plan
 from roadvrp.inputs.plans.reading import read_plans
 from roadvrp.metrics.scoring import Convention, check_convention, plan_metrics
 from roadvrp.problem.criteria import Routes, clustering
+from roadvrp.problem.evaluation import score
+from roadvrp.problem.fleet import Fleet
 from roadvrp.problem.front import Plan
 from roadvrp.problem.paths import legs_of
-from roadvrp.problem.problem import FLEETS, Fleet, Problem
+from roadvrp.problem.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -55,25 +57,22 @@ def evaluate(
     columns. A stated cost that is not the true one gets a warning.
     """
     check_convention(convention)
-    if fleet not in FLEETS:
-        raise InputError(f"Unknown fleet {fleet!r}. Use one of {', '.join(FLEETS)}.")
-    case = open_case(instance, k, fleet)
-    ids = _stop_ids(case)
+    problem, router = open_problem(instance, ProblemOptions(k, fleet))
+    ids = problem.ids
     given = [one for number, plan in enumerate(plans) for one in _given(plan, number, ids)]
     paths = None
-    if case.router and given:
+    if router and given:
         legs = legs_of(route for plan in given for route in plan.routes)
-        paths = case.router.paths(leg for leg in legs if 0 not in leg)
-    metrics = plan_metrics(case.problem.sites, [plan.routes for plan in given], paths, convention)
+        paths = router.paths(leg for leg in legs if 0 not in leg)
+    metrics = plan_metrics(problem.sites, [plan.routes for plan in given], paths, convention)
     return [
-        _evaluation(plan, case.problem, ids, scores)
-        for plan, scores in zip(given, metrics, strict=True)
+        _evaluation(plan, problem, ids, scores) for plan, scores in zip(given, metrics, strict=True)
     ]
 
 
-def read_baseline(path: Path, case: Case) -> Routes:
+def read_baseline(path: Path, problem: Problem) -> Routes:
     """Today's routes. They must serve each stop once, but may break the fleet or the capacity."""
-    ids = _stop_ids(case)
+    ids = problem.ids
     plans = read_plans(path, ids)
     plan = plans[0] if len(plans) == 1 else next((plan for plan in plans if plan.chosen), None)
     if plan is None:
@@ -81,17 +80,11 @@ def read_baseline(path: Path, case: Case) -> Routes:
     if faults := service_faults(plan, ids):
         head = f"{plan.source} cannot be the baseline, which must serve every stop once. Mend it:"
         raise InputError("\n  ".join([head, *faults]))
-    if faults := load_faults(plan, case.problem) + fleet_faults(plan, case.problem):
+    if faults := load_faults(plan, problem) + fleet_faults(plan, problem):
         head = f"{plan.source} is compared as it is, though it breaks rules that new plans keep:"
         warn("\n  ".join([head, *faults]))
-    _check_stated_cost(plan, case.problem.score(plan.routes, "none").cost)
+    _check_stated_cost(plan, score(problem, plan.routes, "none").cost)
     return plan.routes
-
-
-def _stop_ids(case: Case) -> list[str]:
-    if case.instance:
-        return [stop.id for stop in case.instance.stops]
-    return [str(stop) for stop in range(case.problem.customers + 1)]
 
 
 def _given(plan: PathLike | Plan | Routes, number: int, ids: list[str]) -> list[GivenPlan]:
@@ -114,7 +107,7 @@ def _evaluation(
     plan: GivenPlan, problem: Problem, ids: list[str], metrics: Mapping[str, float | None]
 ) -> Evaluation:
     faults = (*service_faults(plan, ids), *load_faults(plan, problem), *fleet_faults(plan, problem))
-    cost, sites = problem.score(plan.routes, "none").cost, problem.sites
+    cost, sites = score(problem, plan.routes, "none").cost, problem.sites
     _check_stated_cost(plan, cost)
     return Evaluation(
         source=plan.source,

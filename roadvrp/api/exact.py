@@ -3,17 +3,16 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from roadvrp._progress import say
-from roadvrp.api.case import Source, open_case
 from roadvrp.api.finishing import check_max_extra, finish
+from roadvrp.api.opening import ProblemOptions, Source, open_problem
 from roadvrp.errors import InputError, warn
 from roadvrp.exact.front import PRACTICAL_CUSTOMERS, exact_front
 from roadvrp.output.result import Result
 from roadvrp.problem.criteria import Criterion
-from roadvrp.problem.front import DEFAULT_MAX_EXTRA, Front, Plan, evenly_spread
-from roadvrp.problem.problem import Fleet, Problem
+from roadvrp.problem.fleet import Fleet
+from roadvrp.problem.front import DEFAULT_MAX_EXTRA, Front, Plan, thinned
+from roadvrp.problem.problem import Problem
 
 _STAND_IN_GENERATIONS = 5
 
@@ -36,8 +35,7 @@ def solve_exact(
     if time_limit is not None and not 0 < time_limit < math.inf:
         raise InputError(f"The time limit must be a positive number of seconds, not {time_limit}.")
     check_max_extra(max_extra)
-    case = open_case(instance, k, fleet)
-    problem = case.problem
+    problem, router = open_problem(instance, ProblemOptions(k, fleet))
 
     def report(found: int, newest: Plan | None) -> None:
         if newest:
@@ -54,9 +52,8 @@ def solve_exact(
     front = exact_front(problem, criterion, time_limit, report if progress else None)
     if not front.plans:
         front = _stand_in(problem, front)
-    points = np.array([(plan.cost, plan.clustering) for plan in front.plans])
-    front = replace(front, plans=tuple(front.plans[place] for place in evenly_spread(points)))
-    return finish(case, front, max_extra)
+    front = replace(front, plans=tuple(thinned(front.plans)))
+    return finish(problem, router, front, max_extra)
 
 
 def _stand_in(problem: Problem, empty: Front) -> Front:

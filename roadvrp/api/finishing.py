@@ -1,32 +1,36 @@
 """From a solver's bare front to a result with paths, metrics and a chosen plan."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from roadvrp.api.case import Case
-from roadvrp.errors import InputError
+from roadvrp._checks import check_number
+from roadvrp.api.opening import with_driven_legs
+from roadvrp.errors import option
 from roadvrp.metrics.scoring import plan_metrics
 from roadvrp.output.result import Result, build_result
 from roadvrp.problem.front import Front, choose
-from roadvrp.problem.paths import legs_of
+from roadvrp.problem.problem import Problem
+
+if TYPE_CHECKING:
+    from roadvrp.graph.router import Router
 
 
 def check_max_extra(max_extra: float) -> None:
-    if not max_extra >= 0:
-        raise InputError(f"--max-extra is a percentage of 0 or more, not {max_extra}.")
+    check_number(f"{option('max_extra')}, a percentage,", max_extra, 0, float("inf"))
 
 
-def finish(case: Case, front: Front, max_extra: float) -> Result:
+def finish(problem: Problem, router: "Router | None", front: Front, max_extra: float) -> Result:
+    """Trace the front's plans on the streets, measure them, and choose one."""
     plans = [*front.plans, *([front.baseline] if front.baseline else [])]
-    paths = None
-    if case.router:
-        paths = case.router.paths(legs_of(route for plan in plans for route in plan.routes))
-    metrics = plan_metrics(case.problem.sites, [plan.routes for plan in plans], paths)
+    problem, paths = with_driven_legs(problem, router, plans)
+    metrics = plan_metrics(problem.sites, [plan.routes for plan in plans], paths)
     plans = [replace(plan, metrics=scores) for plan, scores in zip(plans, metrics, strict=True)]
+    found = tuple(plans[: len(front.plans)])
     front = replace(
         front,
-        plans=tuple(plans[: len(front.plans)]),
+        plans=found,
         baseline=plans[-1] if front.baseline else None,
-        chosen=choose(front.plans, max_extra),
+        chosen=choose(found, max_extra, front.criterion),
     )
-    network = case.router.network if case.router else None
-    return build_result(front, case.problem, case.instance, paths, network)
+    network = router.network if router else None
+    return build_result(front, problem, problem.instance, paths, network)

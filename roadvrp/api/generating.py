@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from roadvrp._arrays import Ints
+from roadvrp._checks import check_whole
 from roadvrp._wording import listing
 from roadvrp.errors import InputError
 from roadvrp.graph.generate import random_nodes
@@ -16,15 +17,9 @@ from roadvrp.graph.network import Network
 from roadvrp.graph.placing import UNNUMBERED, check_size, find_nodes
 from roadvrp.graph.snapping import components
 from roadvrp.inputs.tables import told_apart
-from roadvrp.problem.instance.capacity import default_capacity
-from roadvrp.problem.instance.model import (
-    Instance,
-    Stop,
-    check_fleet,
-    check_stop_count,
-    check_whole,
-)
-from roadvrp.problem.problem import MAX_STOPS
+from roadvrp.problem.capacity import default_capacity
+from roadvrp.problem.instance import Instance, check_fleet
+from roadvrp.problem.stop import MAX_STOPS, Stop, check_stop_count
 
 
 def generate(

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from roadvrp._checks import check_number
 from roadvrp._files import PathLike
 from roadvrp._wording import counted, listing, quoted
 from roadvrp.api.reach import mark_unreachable, open_streets, write_skipped
@@ -14,17 +15,11 @@ from roadvrp.inputs.stops.columns import Columns
 from roadvrp.inputs.stops.depot import depot_first
 from roadvrp.inputs.stops.faults import Entry, Fault, refuse_faults
 from roadvrp.inputs.stops.reading import StopList, read_stops
-from roadvrp.problem.instance.capacity import default_capacity
-from roadvrp.problem.instance.model import (
-    DEFAULT_MAX_SNAP,
-    MAX_AMOUNT,
-    Instance,
-    Stop,
-    check_fleet,
-    check_number,
-    check_stop_count,
-)
-from roadvrp.problem.problem import LOAD_TOLERANCE
+from roadvrp.problem.capacity import default_capacity
+from roadvrp.problem.fleet import LOAD_TOLERANCE
+from roadvrp.problem.instance import DEFAULT_MAX_SNAP, Instance, check_fleet
+from roadvrp.problem.stop import Stop, check_stop_count
+from roadvrp.problem.units import MAX_AMOUNT
 
 
 def import_stops(

@@ -5,12 +5,13 @@ from pathlib import Path
 
 from roadvrp._files import PathLike
 from roadvrp._progress import progress_bar, say
-from roadvrp.api.case import Source, open_case
 from roadvrp.api.finishing import check_max_extra, finish
+from roadvrp.api.opening import ProblemOptions, Source, open_problem
 from roadvrp.output.result import Result
 from roadvrp.problem.criteria import Criterion
+from roadvrp.problem.evaluation import score
+from roadvrp.problem.fleet import Fleet
 from roadvrp.problem.front import DEFAULT_MAX_EXTRA
-from roadvrp.problem.problem import Fleet
 from roadvrp.search import driver
 
 
@@ -39,17 +40,17 @@ def solve(
     """
     driver.check_settings(preset, generations, time_limit, seed, threads)
     check_max_extra(max_extra)
-    case = open_case(instance, k, fleet, threads)
+    problem, router = open_problem(instance, ProblemOptions(k, fleet), threads=threads)
     starts = []
     if baseline is not None:
         from roadvrp.api.evaluating import read_baseline
 
-        starts.append(read_baseline(Path(baseline), case))
+        starts.append(read_baseline(Path(baseline), problem))
     if progress and not driver.is_compiled(preset):
         say("Compiling the search. This takes up to half a minute, and only the first time.")
     with progress_bar("Searching", shown=progress) as report:
         front = driver.search(
-            case.problem,
+            problem,
             criterion,
             preset=preset,
             generations=generations,
@@ -60,5 +61,5 @@ def solve(
             report=report,
         )
     if starts:
-        front = replace(front, baseline=case.problem.score(starts[0], criterion))
-    return finish(case, front, max_extra)
+        front = replace(front, baseline=score(problem, starts[0], criterion))
+    return finish(problem, router, front, max_extra)

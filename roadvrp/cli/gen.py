@@ -61,6 +61,6 @@ def save(instance: "Instance", path: Path) -> None:
     total = sum(stop.demand for stop in instance.stops)
     click.echo(
         f"Wrote {path} ({instance.name}): a depot and {counted(len(instance.stops) - 1, 'stop')} "
-        f"with a total demand of {total:.10g}, for {counted(instance.vehicles, 'vehicle')} of "
+        f"with a total demand of {total:.10g}, for {counted(instance.vehicles or 0, 'vehicle')} of "
         f"capacity {instance.capacity:.10g}."
     )

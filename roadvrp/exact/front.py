@@ -14,6 +14,8 @@ from roadvrp.exact.grouping import Grouping
 from roadvrp.exact.routing import Routing
 from roadvrp.exact.separation import overloaded_sets
 from roadvrp.problem.criteria import Criterion, check_criterion
+from roadvrp.problem.evaluation import score
+from roadvrp.problem.feasibility import check_solvable
 from roadvrp.problem.front import Front, Plan, strict_front
 from roadvrp.problem.problem import Problem
 
@@ -49,7 +51,7 @@ def exact_front(
     """
     check_criterion(criterion, problem.sites)
     check_size(problem.name, problem.customers, criterion)
-    problem.check_solvable()
+    check_solvable(problem)
     started = time.perf_counter()
     walk = _Walk(problem, criterion, started + (np.inf if time_limit is None else time_limit))
     try:
@@ -58,8 +60,8 @@ def exact_front(
         complete = False
     if complete and not walk.found:
         raise InfeasibleError(
-            f"{problem.name}: the demands cannot be packed into {problem.vehicles} vehicles of "
-            f"capacity {problem.capacity:.10g}. Raise --k or the capacity, or use --fleet free."
+            f"{problem.name}: the demands cannot be packed into {len(problem.vehicles)} vehicles "
+            f"of capacity {problem.capacity:.10g}. Raise --k or the capacity, or use --fleet free."
         )
     plans = [replace(plan, proved=walk.proves(plan)) for plan in strict_front(walk.found)]
     return Front(
@@ -117,7 +119,7 @@ class _Walk:
                 return None
             routes, loops = routing.tours(answer.values)
             faulty = loops + [route for route in routes if not self._problem.route_fits(route)]
-            plan = None if faulty else self._problem.score(routes, self._criterion)
+            plan = None if faulty else score(self._problem, routes, self._criterion)
             if plan:
                 self.found.append(plan)
             if not answer.finished:

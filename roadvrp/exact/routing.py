@@ -15,8 +15,10 @@ class Routing:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.program = Program()
-        self.directed = not np.allclose(problem.cost, problem.cost.T, rtol=1e-12, atol=0)
-        self.cost_scale = _cost_scale(problem.cost)
+        self.directed = not np.allclose(
+            problem.whole_travel, problem.whole_travel.T, rtol=1e-12, atol=0
+        )
+        self.cost_scale = _cost_scale(problem.whole_travel)
         size = problem.customers + 1
         others = ~np.eye(size, dtype=bool)
         tail, head = np.nonzero(others if self.directed else np.triu(others))
@@ -26,7 +28,7 @@ class Routing:
             whole=True,
             # A route with one customer drives its undirected depot leg twice.
             upper=np.where((tail == 0) & (not self.directed), 2, fits),
-            cost=problem.cost[tail, head] / self.cost_scale,
+            cost=problem.whole_travel[tail, head] / self.cost_scale,
         )
         self._tail, self._head = tail, head
         self.x = np.zeros((size, size), np.intp)

@@ -12,7 +12,7 @@ from roadvrp.errors import InputError
 from roadvrp.graph.loading import NetworkOptions, default_network, load_network
 from roadvrp.graph.network import Network
 from roadvrp.problem.instance import Instance
-from roadvrp.problem.instance.link import NetworkLink
+from roadvrp.problem.network_link import NetworkLink
 
 
 def open_network(

@@ -10,7 +10,8 @@ from roadvrp.errors import InputError
 from roadvrp.graph.geodesy import metres_between
 from roadvrp.graph.network import Network
 from roadvrp.graph.snapping import SAME_PLACE, Snapper, Snaps, components, mainland
-from roadvrp.problem.instance import Instance, Stop
+from roadvrp.problem.instance import Instance
+from roadvrp.problem.stop import Stop
 
 MAX_STOPS_TIMES_NODES = 50_000_000_000
 UNNUMBERED = -1

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from roadvrp.problem.instance import Stop
+from roadvrp.problem.stop import Stop
 
 _NAME_COLUMNS = ("name", "customer", "label", "title", "address")
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from roadvrp._files import FORMAT, fields_of, read_versioned
+from roadvrp._files import fields_of, read_versioned
 from roadvrp.problem.criteria import CRITERIA
 from roadvrp.problem.front import Front, Plan
 
@@ -16,7 +16,7 @@ FRONT_FILE = "front.json"
 def front_text(front: Front, name: str) -> str:
     """One line a field and one a plan, so that people can read the file and diff it."""
     head = {
-        "format": FORMAT,
+        "format": 1,
         "name": name,
         "criterion": front.criterion,
         "cost_unit": front.cost_unit,

@@ -126,6 +126,9 @@ def build_result(
     roads = None
     if instance and paths and network:
         roads = Roads(instance, paths, nearby_streets(network, paths.lonlat))
-    costs = {leg: paths.legs[leg].cost if paths else float(problem.cost[leg]) for leg in legs}
+    costs = {
+        leg: paths.legs[leg].cost if paths else float(problem.travel[leg[:1], leg[1:]][0])
+        for leg in legs
+    }
     scene = Scene(problem.name, problem.sites, problem.demand, problem.capacity, costs, roads)
     return Result(Catalogue(front, scene))

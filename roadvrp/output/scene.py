@@ -12,9 +12,9 @@ from roadvrp._arrays import Floats
 from roadvrp.metrics.crossing import Crossing
 from roadvrp.output.backdrop import Backdrop
 from roadvrp.problem.criteria import Route, Routes
+from roadvrp.problem.fleet import LOAD_TOLERANCE
 from roadvrp.problem.instance import Instance
 from roadvrp.problem.paths import DrivenPaths
-from roadvrp.problem.problem import LOAD_TOLERANCE
 from roadvrp.problem.sites import Sites
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from roadvrp._files import FORMAT, fields_of
 from roadvrp.errors import InputError
 from roadvrp.output.backdrop import Backdrop
 from roadvrp.output.scene import Roads, Scene
-from roadvrp.problem.instance.file import instance_from_json
+from roadvrp.problem.instance import instance_from_json
 from roadvrp.problem.paths import DrivenPaths, Leg
 from roadvrp.problem.sites import Sites
 
@@ -24,7 +24,7 @@ SCENE_FILE = "geometry.npz"
 def scene_bytes(scene: Scene, instance: dict[str, Any] | None) -> bytes:
     """`instance` is the content of instance.json, which `gen` or an editor may later replace."""
     about = {
-        "format": FORMAT,
+        "format": 1,
         "name": scene.name,
         "capacity": float(scene.capacity),
         "rounding": scene.sites.rounding,

@@ -1,12 +1,11 @@
-"""Plans, and the front of those that no other beats on both cost and clustering."""
+"""Plans, and the front of those that no other beats on both cost and the criterion."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from roadvrp._arrays import Floats
 from roadvrp.problem.criteria import Criterion
 
 MAX_PLANS = 100
@@ -17,9 +16,28 @@ _TIE = 1e-11
 
 @dataclass(frozen=True)
 class Plan:
-    """Each route lists positions in the instance's stops, without the depot.
+    """Routes, and the stops that none of them serves.
 
-    `proved` is set by the exact solver alone: whether the plan surely lies on the true front.
+    Attributes
+    ----------
+    routes
+        Each route's stops in the order of driving, as positions in the instance's stops. A route
+        holds no depot and is never empty.
+    cost
+        The sum over the routes, in the front's `cost_unit`.
+    clustering
+        The criterion's value: MSSC, MSC, DMin, the crossings or the stops moved; 0 for "none".
+    metrics
+        The measures of shape and the crossings, by name.
+    proved
+        From the exact solver alone: whether the plan surely lies on the true front.
+    vehicles, names
+        For each route, the id of its vehicle's type and the name of the vehicle itself. Where
+        they are empty, the vehicles are alike and numbered from 1.
+    departures
+        For each route, the best time to leave, in seconds after midnight.
+    unserved, reasons
+        The positions of the stops left out, and for each what a dispatcher could change.
     """
 
     routes: tuple[tuple[int, ...], ...]
@@ -27,14 +45,36 @@ class Plan:
     clustering: float
     metrics: Mapping[str, float | None] = field(default_factory=dict)
     proved: bool | None = None
+    _: KW_ONLY
+    vehicles: tuple[str, ...] = ()
+    names: tuple[str, ...] = ()
+    departures: tuple[float, ...] = ()
+    unserved: tuple[int, ...] = ()
+    reasons: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Front:
-    """Plans by rising cost and falling clustering; `chosen` is a position among them.
+    """The plans that no other plan found beats on both cost and the criterion.
 
-    `complete` is false where Ctrl-C stopped a search, or the time limit an exact run.
-    `settings` records how the front was made.
+    Attributes
+    ----------
+    criterion
+        The second objective.
+    plans
+        By rising cost and falling `clustering`.
+    cost_unit
+        "seconds", "money", "tiger", "weight" or "distance".
+    search_seconds
+        The search's time, without loading or compiling.
+    chosen
+        The position of the recommended plan.
+    complete
+        False where Ctrl-C stopped a search, or the time limit an exact run.
+    baseline
+        The plan given to compare with. It may miss stops and break rules.
+    settings
+        A record of how the front was made.
     """
 
     criterion: Criterion
@@ -47,32 +87,59 @@ class Front:
     settings: Mapping[str, Any] = field(default_factory=dict)
 
 
-def strict_front(plans: Iterable[Plan]) -> list[Plan]:
-    kept: list[Plan] = []
+class _Scored(Protocol):
+    @property
+    def cost(self) -> float: ...
+    @property
+    def clustering(self) -> float: ...
+
+
+Scored = TypeVar("Scored", bound=_Scored)
+
+
+def strict_front(plans: Iterable[Scored], tie: float = _TIE) -> list[Scored]:
+    """Keep the non-dominated plans, by rising cost. Values within the share `tie` are equal."""
+    kept: list[Scored] = []
     for plan in sorted(plans, key=lambda plan: (plan.cost, plan.clustering)):
-        if kept and plan.clustering >= kept[-1].clustering * (1 - _TIE):
+        if kept and plan.clustering >= kept[-1].clustering * (1 - tie):
             continue
-        if kept and plan.cost <= kept[-1].cost * (1 + _TIE):
+        if kept and plan.cost <= kept[-1].cost * (1 + tie):
             kept.pop()
         kept.append(plan)
     return kept
 
 
-def evenly_spread(points: Floats, count: int = MAX_PLANS) -> list[int]:
-    """The positions of at most `count` rows (cost, clustering) of a sorted front, ends included.
+def thinned(front: Sequence[Scored], count: int = MAX_PLANS) -> list[Scored]:
+    """Keep at most `count` plans of a sorted front, both ends among them.
 
-    It drops, one at a time, the point that alone dominates the least area.
+    It drops, one at a time, the plan that adds the least hypervolume.
     """
-    kept = np.arange(len(points))
+    if len(front) <= count:
+        return list(front)
+    points, kept = np.array([(one.cost, one.clustering) for one in front]), np.arange(len(front))
     while len(kept) > max(count, 2):
         cost, value = points[kept].T
         area = (cost[2:] - cost[1:-1]) * (value[:-2] - value[1:-1])
         kept = np.delete(kept, 1 + area.argmin())
-    return [int(position) for position in kept]
+    return [front[position] for position in kept.tolist()]
 
 
-def choose(plans: Iterable[Plan], max_extra: float = DEFAULT_MAX_EXTRA) -> int:
-    """The position of the most compact plan within `max_extra` per cent of the cheapest."""
-    costs = [plan.cost for plan in plans]
-    ceiling = costs[0] * (1 + max_extra / 100) * (1 + _TIE)
-    return sum(cost <= ceiling for cost in costs) - 1
+def crossing_count(plan: Plan) -> int | None:
+    """Return the crossings on the streets where there are any, or else between straight legs."""
+    count = plan.metrics.get("road_cross", plan.metrics.get("cross"))
+    return None if count is None else int(count)
+
+
+def choose(
+    plans: Sequence[Plan], max_extra: float = DEFAULT_MAX_EXTRA, criterion: Criterion = "mssc"
+) -> int:
+    """Return the position of the plan to recommend.
+
+    Of the plans within `max_extra` per cent of the cheapest, it has the fewest crossings, and then
+    the lowest criterion. With "changes", the crossings play no part.
+    """
+    ceiling = plans[0].cost * (1 + max_extra / 100) * (1 + _TIE)
+    affordable = [position for position, plan in enumerate(plans) if plan.cost <= ceiling]
+    if criterion == "changes":
+        return affordable[-1]
+    return min(reversed(affordable), key=lambda position: crossing_count(plans[position]) or 0)

@@ -1,112 +1,313 @@
-"""A routing problem as plain arrays: all that a solver needs to know."""
+"""A routing problem as arrays: all that a solver needs to know."""
 
-from dataclasses import dataclass
-from typing import Literal, get_args
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, Protocol
 
 import numpy as np
 
 from roadvrp._arrays import Floats
-from roadvrp._wording import counted
-from roadvrp.errors import InfeasibleError, InputError
-from roadvrp.problem.criteria import Criterion, Route, Routes, clustering
+from roadvrp.errors import InputError
+from roadvrp.problem.criteria import Route
+from roadvrp.problem.fleet import LIKE_VEHICLES, Fleet, Vehicle, VehicleType
 from roadvrp.problem.front import Plan
-from roadvrp.problem.sites import Sites
+from roadvrp.problem.instance import Instance
+from roadvrp.problem.sites import Sites, local_metres
+from roadvrp.problem.stop import merged_windows
+from roadvrp.problem.units import DAY, Window, seconds_per_unit
 
-Fleet = Literal["exact", "at-most", "free"]
-FLEETS: tuple[Fleet, ...] = get_args(Fleet)
+Pair = tuple[int, int]
 
-MAX_STOPS = 20_000
-# Fractional demands do not add up exactly: 0.1 + 0.2 must fit a capacity of 0.3.
-LOAD_TOLERANCE = 1e-10
+
+class Matrix(Protocol):
+    """A value for each leg. `matrix[tails, heads]` takes lists of stops, as an array does.
+
+    Solvers need an array. Plans can be scored on a `LegTable` of just the legs that they drive.
+    """
+
+    def __getitem__(self, legs: Any, /) -> Any: ...
+
+
+@dataclass(frozen=True)
+class LegTable:
+    """A `Matrix` that knows only some legs, and raises KeyError for the others."""
+
+    values: Mapping[Pair, float]
+
+    def __getitem__(self, legs: Any, /) -> Floats:
+        return np.array([self.values[leg] for leg in zip(*legs, strict=True)], np.float64)
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Stop 0 is the depot. `cost[i, j]` is from i to j; `vehicles` is None where K is unknown."""
+    """Stops, vehicles and travel times, by position. The first `depots` stops are depots.
+
+    `travel` is in `travel_unit`: "seconds", "tiger", "weight" or, for VRPLIB, "distance". The
+    clock runs in seconds, or in VRPLIB's own units. The rules of single stops are mappings by
+    position that leave out the stops without that rule.
+    """
 
     name: str
-    cost: Floats
+    travel: Matrix
     demand: Floats
-    capacity: float
-    vehicles: int | None
+    vehicle_types: tuple[VehicleType, ...]
     sites: Sites
     fleet: Fleet = "exact"
-    cost_unit: str = "distance"
+    travel_unit: str = "distance"
+    _: KW_ONLY
+    depots: int = 1
+    metres: Matrix | None = None
+    service: Mapping[int, float] = field(default_factory=dict)
+    windows: Mapping[int, tuple[Window, ...]] = field(default_factory=dict)
+    pickup: Mapping[int, float] = field(default_factory=dict)
+    loads: Mapping[int, Mapping[str, float]] = field(default_factory=dict)
+    skills: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
+    priority: Mapping[int, float] = field(default_factory=dict)
+    # By the id of a vehicle type or the name of a vehicle. An empty tuple allows none.
+    pinned_to: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
+    # Vehicles that do not drive today, by name or by the id of their type.
+    without: tuple[str, ...] = ()
+    allow_unserved: bool = False
+    # How far a route's work may lie from the mean over the plan's routes, in per cent.
+    balance: float | None = None
+    # The name of the vehicle that each stop had in the baseline, if that vehicle is still there.
+    previous_vehicle: Mapping[int, str] = field(default_factory=dict)
+    # None for a VRPLIB file.
+    instance: Instance | None = None
+
+    @staticmethod
+    def capacitated(
+        name: str,
+        travel: Matrix,
+        demand: Floats,
+        capacity: float,
+        vehicles: int | None,
+        sites: Sites,
+        fleet: Fleet = "exact",
+        travel_unit: str = "distance",
+    ) -> "Problem":
+        """Make the paper's problem: one depot, and K like vehicles. K may be unknown."""
+        like = VehicleType(LIKE_VEHICLES, vehicles, capacity)
+        return Problem(name, travel, demand, (like,), sites, fleet, travel_unit)
+
+    @staticmethod
+    def of(
+        instance: Instance, travel: Matrix, travel_unit: str, metres: Matrix | None = None
+    ) -> "Problem":
+        """Make the problem of an instance, given the travel times between its stops."""
+        lonlat = np.array([(stop.lon, stop.lat) for stop in instance.stops], np.float64)
+        types = tuple(map(_with_break_in_shift, instance._fleet))
+        last_end = max((kind.shift[1] for kind in types if kind.shift), default=0.0)
+
+        def rule(name: str) -> dict[int, Any]:
+            values = enumerate(getattr(stop, name) for stop in instance.stops)
+            return {at: value for at, value in values if value and at >= instance.depots}
+
+        return Problem(
+            instance.name,
+            travel,
+            np.array([stop.demand for stop in instance.stops], np.float64),
+            types,
+            Sites(local_metres(lonlat, lonlat[0])),
+            "at-most" if instance.vehicle_types else "exact",
+            travel_unit,
+            depots=instance.depots,
+            metres=metres,
+            service={at: 60 * minutes for at, minutes in rule("service_minutes").items()},
+            windows={at: _repeated(own, last_end) for at, own in rule("windows").items()},
+            pickup=rule("pickup"),
+            loads=rule("loads"),
+            skills=rule("skills"),
+            priority=rule("priority"),
+            pinned_to=rule("pinned_to"),
+            instance=instance,
+        )
 
     @property
     def customers(self) -> int:
-        return len(self.demand) - 1
+        """How many stops there are to serve."""
+        return len(self.demand) - self.depots
 
     @property
-    def load_limit(self) -> float:
-        return self.capacity * (1 + LOAD_TOLERANCE)
+    def whole_travel(self) -> Floats:
+        """The travel between every two stops, as the array that solvers need."""
+        return np.asarray(self.travel)
+
+    @cached_property
+    def ids(self) -> list[str]:
+        """What each stop is called: its id, or in a VRPLIB file its position."""
+        if self.instance:
+            return [stop.id for stop in self.instance.stops]
+        return [str(stop) for stop in range(len(self.demand))]
+
+    @cached_property
+    def cost_unit(self) -> str:
+        """The unit of cost: "money" if the fleet has prices, and else that of travel."""
+        return "money" if any(kind.is_priced for kind in self.vehicle_types) else self.travel_unit
+
+    @property
+    def clock_per_unit(self) -> float:
+        """How far the clock moves in a unit of travel."""
+        return seconds_per_unit(self.travel_unit) or 1.0
+
+    @cached_property
+    def has_times_of_day(self) -> bool:
+        """Whether a window, a shift or a break ties the routes to the clock."""
+        types = self.vehicle_types
+        return bool(self.windows) or any(kind.shift or kind.break_window for kind in types)
+
+    @property
+    def needs_metres(self) -> bool:
+        """Whether a limit or a price depends on the length of routes."""
+        return any(kind.max_metres is not None or kind.cost_per_km for kind in self.vehicle_types)
+
+    @cached_property
+    def load_units(self) -> list[str]:
+        """The further units of load that some vehicle limits."""
+        return list(dict.fromkeys(unit for kind in self.vehicle_types for unit in kind.capacities))
+
+    @property
+    def has_like_vehicles(self) -> bool:
+        """Whether the fleet is just K vehicles with one capacity."""
+        return [kind.id for kind in self.vehicle_types] == [LIKE_VEHICLES]
+
+    @cached_property
+    def vehicles(self) -> tuple[Vehicle, ...]:
+        """The vehicles that a plan may use. A free fleet has enough of each type for any plan."""
+        vehicles = []
+        for kind in self.vehicle_types:
+            is_free = self.fleet == "free" or kind.count is None
+            count = max(self.customers, kind.count or 1) if is_free else kind.count
+            vehicles += [Vehicle(name, kind) for name in kind.vehicle_names(count)]
+        return tuple(vehicle for vehicle in vehicles if not self.is_absent(vehicle))
 
     @property
     def route_range(self) -> tuple[int, int]:
         """The fewest and the most routes that the fleet rule allows."""
-        if self.fleet == "free" or self.vehicles is None:
-            return 1, self.customers
-        if self.fleet == "at-most":
-            return 1, min(self.vehicles, self.customers)
-        return self.vehicles, self.vehicles
+        count = len(self.vehicles)
+        is_counted = all(kind.count for kind in self.vehicle_types)
+        if self.fleet == "exact" and is_counted and not self.allow_unserved:
+            return count, count
+        return 1, min(count, self.customers)
 
-    def route_cost(self, route: Route) -> float:
-        return float(self.cost[[0, *route], [*route, 0]].sum()) if len(route) else 0.0
+    def is_absent(self, vehicle: Vehicle) -> bool:
+        return vehicle.name in self.without or vehicle.type.id in self.without
+
+    def class_of(self, vehicle: Vehicle) -> tuple[int, str]:
+        """Return a key that is equal for the vehicles that no rule tells apart."""
+        return self._type_classes[vehicle.type.id], vehicle.name * (vehicle.name in self._pins)
+
+    @cached_property
+    def _pins(self) -> set[str]:
+        return {name for names in self.pinned_to.values() for name in names}
+
+    @cached_property
+    def _type_classes(self) -> dict[str, int]:
+        """Number the types, alike for rows that differ only in their names and counts."""
+        numbers: dict[str, int] = {}
+        classes = {}
+        for kind in self.vehicle_types:
+            rules = replace(kind, id=kind.id if kind.id in self._pins else "?", count=1, names=())
+            classes[kind.id] = numbers.setdefault(repr(rules), len(numbers))
+        return classes
+
+    def may_serve(self, vehicle: Vehicle, stop: int) -> bool:
+        """Tell whether the stop's skills and pins allow the vehicle."""
+        return not self.missing_skills(vehicle, stop) and not self.is_pinned_away(vehicle, stop)
+
+    def missing_skills(self, vehicle: Vehicle, stop: int) -> list[str]:
+        return [skill for skill in self.skills.get(stop, ()) if skill not in vehicle.type.skills]
+
+    def is_pinned_away(self, vehicle: Vehicle, stop: int) -> bool:
+        pins = self.pinned_to.get(stop)
+        return pins is not None and vehicle.name not in pins and vehicle.type.id not in pins
+
+    def vehicles_of(self, plan: Plan) -> list[Vehicle]:
+        """Return the vehicle of each route. A plan that names none has the first type's."""
+        types = {kind.id: kind for kind in self.vehicle_types}
+        ids = plan.vehicles or [self.vehicle_types[0].id] * len(plan.routes)
+        names = plan.names or [str(number) for number in range(1, len(plan.routes) + 1)]
+        return [Vehicle(name, types[kind]) for name, kind in zip(names, ids, strict=True)]
+
+    def legs(self, plans: Iterable[Plan]) -> set[Pair]:
+        """Return every leg that the plans drive, those from and to depots included."""
+        paths = {
+            path_of(vehicle.type, route)
+            for plan in plans
+            for vehicle, route in zip(self.vehicles_of(plan), plan.routes, strict=True)
+        }
+        return {leg for path in paths for leg in pairwise(path)}
+
+    def rules_beyond_capacity(self) -> list[str]:
+        """Name the rules that this problem adds to the paper's."""
+        types = self.vehicle_types
+        present = {
+            "time windows": self.windows,
+            "pickups": self.pickup,
+            "further units of load": self.load_units,
+            "skills": self.skills,
+            "pinned stops": self.pinned_to,
+            "several depots": self.depots > 1,
+            "a mixed fleet": len(set(self._type_classes.values())) > 1,
+            "vehicles without a capacity": any(not kind.capacity for kind in types),
+            "open routes": any(kind.end is None for kind in types),
+            "shifts": any(kind.shift for kind in types),
+            "breaks": any(kind.break_window for kind in types),
+            "limits on a route's duration": any(kind.max_seconds is not None for kind in types),
+            "limits on a route's stops": any(kind.max_stops for kind in types),
+            "limits on a route's length": any(kind.max_metres is not None for kind in types),
+            "costs of vehicles": self.cost_unit == "money",
+            "unserved stops": self.allow_unserved,
+            "balance": self.balance is not None,
+        }
+        return [rule for rule, applies in present.items() if applies]
+
+    def require_capacitated(self, solver: str, remedy: str) -> None:
+        """Refuse, on behalf of a `solver` of the paper's problem, any rule beyond capacity."""
+        if rules := self.rules_beyond_capacity():
+            raise InputError(
+                f"{self.name} has {', '.join(rules)}, which {solver} does not model. {remedy}"
+            )
+
+    @property
+    def capacity(self) -> float:
+        """The one capacity of the paper's problem."""
+        return self.vehicle_types[0].capacity or math.inf
 
     def route_load(self, route: Route) -> float:
+        """Return the demand of some stops."""
         return float(self.demand[np.asarray(route, np.intp)].sum())
 
     def route_fits(self, route: Route) -> bool:
+        """Tell whether that demand fits the one capacity."""
         return self.route_load(route) <= self.load_limit
 
-    def score(self, routes: Routes, criterion: Criterion) -> Plan:
-        """The plan that drives `routes`, with its exact cost and clustering."""
-        kept = tuple(tuple(map(int, route)) for route in routes if len(route))
-        cost = float(sum(self.route_cost(route) for route in kept))
-        return Plan(kept, cost, clustering(self.sites, kept, criterion))
+    @property
+    def load_limit(self) -> float:
+        """The one capacity, with the tolerance that sums of fractions need."""
+        return self.vehicle_types[0].load_limit()
 
-    def check_solvable(self) -> None:
-        """Refuse a problem that plainly has no feasible plan."""
-        if self.fleet not in FLEETS:
-            raise InputError(f"Unknown fleet {self.fleet!r}. Use one of {', '.join(FLEETS)}.")
-        if self.customers < 1:
-            raise InputError(f"{self.name} has a depot but no customers.")
-        heaviest = int(self.demand.argmax())
-        if self.demand[heaviest] > self.load_limit:
-            raise InfeasibleError(
-                f"{self.name}: customer {heaviest} has a demand of {self.demand[heaviest]:.10g}, "
-                f"above the capacity of {self.capacity:.10g}. Raise the capacity, or split that "
-                "demand over several stops."
-            )
-        if self.fleet != "free":
-            self._check_fleet()
 
-    def _check_fleet(self) -> None:
-        if self.vehicles is None:
-            raise InputError(
-                f"{self.name} does not say how many vehicles there are. Give --k, or use "
-                "--fleet free."
-            )
-        if not isinstance(self.vehicles, int | np.integer) or self.vehicles < 1:
-            raise InputError(
-                f"The number of vehicles must be whole and at least 1, not {self.vehicles!r}."
-            )
-        if self.fleet == "exact" and self.vehicles > self.customers:
-            raise InfeasibleError(
-                f"{self.name}: {self.vehicles} vehicles cannot each serve one of only "
-                f"{counted(self.customers, 'customer')}. Lower --k, or use --fleet at-most."
-            )
-        total = float(self.demand.sum())
-        by_total = int(np.ceil(total / self.load_limit)) if total else 1
-        bulky = int((self.demand > self.load_limit / 2).sum())
-        if max(by_total, bulky) > self.vehicles:
-            cause = (
-                f"the total demand is {total:.10g}"
-                if by_total >= bulky
-                else f"{bulky} customers each fill more than half a vehicle"
-            )
-            raise InfeasibleError(
-                f"{self.name}: {cause}, which {counted(self.vehicles, 'vehicle')} of capacity "
-                f"{self.capacity:.10g} cannot carry. Raise --k to {max(by_total, bulky)} or more, "
-                "raise the capacity, or use --fleet free."
-            )
+def path_of(vehicle_type: VehicleType, route: Route) -> tuple[int, ...]:
+    """Return the route with its start and, unless it is open, its end."""
+    end = () if vehicle_type.end is None else (vehicle_type.end,)
+    return (vehicle_type.start, *route, *end)
+
+
+def _repeated(windows: Sequence[Window], until: float) -> tuple[Window, ...]:
+    """Repeat the windows on the next day, where a night shift reaches them there."""
+    if windows[-1][0] >= DAY:
+        return tuple(windows)
+    next_day = [(opens + DAY, closes + DAY) for opens, closes in windows if opens + DAY < until]
+    return merged_windows([*windows, *next_day])
+
+
+def _with_break_in_shift(kind: VehicleType) -> VehicleType:
+    """Move a break of 01:00-02:00 in a shift of 22:00-06:00 to the next day."""
+    pause, shift = kind.break_window, kind.shift
+    if pause and shift and pause[1] <= shift[0] and pause[0] + DAY < shift[1]:
+        return replace(kind, break_window=(pause[0] + DAY, pause[1] + DAY))
+    return kind

@@ -17,7 +17,9 @@ from roadvrp._parallel import usable_cores
 from roadvrp._wording import counted
 from roadvrp.errors import InfeasibleError, InputError
 from roadvrp.problem.criteria import Criterion, Routes, check_criterion
-from roadvrp.problem.front import Front, Plan, evenly_spread, strict_front
+from roadvrp.problem.evaluation import score
+from roadvrp.problem.feasibility import check_solvable
+from roadvrp.problem.front import Front, Plan, strict_front, thinned
 from roadvrp.problem.problem import Problem
 from roadvrp.search.individual import Individual, to_routes, to_tour
 from roadvrp.search.nsga2 import Breeder, evolve
@@ -42,11 +44,11 @@ def search(
     """The front found, without metrics. On Ctrl-C it is the best so far, marked incomplete."""
     check_settings(preset, generations, time_limit, seed, threads)
     check_criterion(criterion, problem.sites)
-    problem.check_solvable()
+    check_solvable(problem)
     if generations is None and time_limit is None:
         generations = _module(preset).default_generations(problem)
     threads = threads or usable_cores()
-    given = [problem.score(routes, criterion) for routes in starts]
+    given = [score(problem, routes, criterion) for routes in starts]
     with ThreadPoolExecutor(threads) as pool:
         run = Run(seed, pool, generations, time_limit, report or (lambda done: None), threads)
         breeder: Breeder = _breeder_class(preset)(problem, criterion, run)
@@ -135,14 +137,13 @@ def _exact_front(
 ) -> tuple[Plan, ...]:
     """Whatever a breeder believes, only plans that the problem itself accepts are reported."""
     fewest, most = problem.route_range
-    scored = [problem.score(sorted(to_routes(one.tour)), criterion) for one in found]
+    scored = [score(problem, sorted(to_routes(one.tour)), criterion) for one in found]
     front = strict_front(
         plan
         for plan in (*scored, *given)
         if fewest <= len(plan.routes) <= most and all(map(problem.route_fits, plan.routes))
     )
-    points = np.array([(plan.cost, plan.clustering) for plan in front])
-    return tuple(front[position] for position in evenly_spread(points))
+    return tuple(thinned(front))
 
 
 def _no_plan(problem: Problem, run: Run) -> BaseException:

@@ -8,10 +8,12 @@ from functools import partial
 
 from roadvrp._parallel import usable_cores
 from roadvrp._progress import say
-from roadvrp.api.case import Case, open_case
 from roadvrp.api.finishing import check_max_extra, finish
+from roadvrp.api.opening import ProblemOptions, open_problem
 from roadvrp.errors import InputError, RoadVRPError
+from roadvrp.graph.router import Router
 from roadvrp.problem.front import Front
+from roadvrp.problem.problem import Problem
 from roadvrp.search import driver
 from roadvrp.study.cluster import ClusterWorkers
 from roadvrp.study.runs import RECORD_FILE, Job
@@ -19,6 +21,8 @@ from roadvrp.study.workers import LocalWorkers, Workers
 
 # Told of each run as it ends, with the reason where it failed.
 Listener = Callable[[Job, str | None], None]
+
+Opened = tuple[Problem, Router | None]
 
 
 def unfinished(jobs: Sequence[Job], overwrite: bool = False) -> list[Job]:
@@ -58,8 +62,8 @@ class _Dispatcher:
 
     def __init__(self, workers: Workers, ended: Listener, threads: int | None) -> None:
         self._workers, self._ended, self._threads = workers, ended, threads
-        self._running: dict[Future[Front], tuple[Job, Case]] = {}
-        self._opened: dict[str, Case | str] = {}
+        self._running: dict[Future[Front], tuple[Job, Opened]] = {}
+        self._opened: dict[str, Opened | str] = {}
 
     def run(self, jobs: Sequence[Job]) -> None:
         waiting = deque(jobs)
@@ -83,7 +87,7 @@ class _Dispatcher:
                 continue
             search = partial(
                 driver.search,
-                case.problem,
+                case[0],
                 job.criterion,
                 preset=job.settings.preset,
                 generations=job.settings.generations,
@@ -93,25 +97,26 @@ class _Dispatcher:
             )
             self._running[self._workers.submit(search)] = job, case
 
-    def _open(self, job: Job) -> Case | str:
+    def _open(self, job: Job) -> Opened | str:
         """The job's instance, or why it cannot be had. An instance's jobs come in a row."""
         if job.label not in self._opened:
             self._opened.clear()
             try:
-                case = open_case(job.source, job.settings.k, job.settings.fleet, self._threads)
+                options = ProblemOptions(job.settings.k, job.settings.fleet)
+                case = open_problem(job.source, options, threads=self._threads)
                 self._opened[job.label] = case
             except Exception as error:
                 self._opened[job.label] = _reason(error)
         return self._opened[job.label]
 
 
-def _save(future: Future[Front], job: Job, case: Case) -> str | None:
+def _save(future: Future[Front], job: Job, case: Opened) -> str | None:
     """Store a search's front. Whatever goes wrong is this run's failure alone, and is returned."""
     try:
         front = future.result()
         if not front.complete:
             return "The search was interrupted."
-        result = finish(case, front, job.settings.max_extra)
+        result = finish(*case, front, job.settings.max_extra)
         (job.folder / RECORD_FILE).unlink(missing_ok=True)
         result.save(job.folder, report=False)
         job.mark_finished()

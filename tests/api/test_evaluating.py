@@ -3,8 +3,8 @@ import json
 import pytest
 
 import roadvrp
-from roadvrp.api.case import open_case
 from roadvrp.api.evaluating import read_baseline
+from roadvrp.api.opening import ProblemOptions, open_problem
 
 LINE = (
     "NAME : line-k2\nDIMENSION : 5\nCAPACITY : 2\nEDGE_WEIGHT_TYPE : EXACT_2D\n"
@@ -62,12 +62,14 @@ def test_a_stated_cost_is_right_to_its_last_digit(line, tmp_path, recwarn, state
 
 def test_a_baseline_may_break_the_fleet_and_the_capacity(line, tmp_path):
     with pytest.warns(roadvrp.RoadVRPWarning, match=r"(?s)carries 4.*1 route for 2"):
-        assert read_baseline(sol(tmp_path, "Route #1: 4 3 2 1"), open_case(line)) == ((4, 3, 2, 1),)
+        assert read_baseline(sol(tmp_path, "Route #1: 4 3 2 1"), open_problem(line)[0]) == (
+            (4, 3, 2, 1),
+        )
 
 
 def test_a_baseline_must_serve_every_stop(line, tmp_path):
     with pytest.raises(roadvrp.InputError, match="misses 2 stops"):
-        read_baseline(sol(tmp_path, "Route #1: 1 2"), open_case(line))
+        read_baseline(sol(tmp_path, "Route #1: 1 2"), open_problem(line)[0])
 
 
 def test_the_command(cli, line, tmp_path):
@@ -94,7 +96,10 @@ def test_on_roads_our_own_files_score_as_they_were_written(cli, tmp_path):
         assert (found.cost, found.dmin) == pytest.approx((plan.cost, plan.clustering))
         assert found.metrics == pytest.approx(plan.metrics)
     assert front.chosen > 0
-    assert read_baseline(tmp_path / "out", open_case(instance, fleet="free")) == chosen.routes
+    assert (
+        read_baseline(tmp_path / "out", open_problem(instance, ProblemOptions(fleet="free"))[0])
+        == chosen.routes
+    )
 
 
 @pytest.mark.parametrize(

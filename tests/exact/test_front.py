@@ -1,5 +1,5 @@
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import permutations
 
 import numpy as np
@@ -8,9 +8,10 @@ import pytest
 from roadvrp.errors import InfeasibleError, InputError
 from roadvrp.exact.front import exact_front
 from roadvrp.exact.program import Answer, Program
+from roadvrp.problem.evaluation import score
 from roadvrp.problem.front import strict_front
 from roadvrp.problem.sites import Sites
-from tests.problems import random_problem
+from tests.problems import random_problem, route_cost
 
 CRITERIA = ["mssc", "msc", "dmin", "none"]
 
@@ -26,10 +27,10 @@ def partitions(stops):
 
 
 def enumerated(problem, criterion):
-    order = cache(lambda group: min(permutations(group), key=problem.route_cost))
+    order = cache(lambda group: min(permutations(group), key=partial(route_cost, problem)))
     fewest, most = problem.route_range
     return strict_front(
-        problem.score([order(group) for group in groups], criterion)
+        score(problem, [order(group) for group in groups], criterion)
         for groups in partitions(tuple(range(1, problem.customers + 1)))
         if fewest <= len(groups) <= most and all(map(problem.route_fits, groups))
     )

@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 import roadvrp
-from roadvrp.api.case import open_case
+from roadvrp.api.opening import open_problem
 from roadvrp.errors import InputError
 from roadvrp.graph import placing, shortest
 from roadvrp.graph.loading import load_network
@@ -49,7 +49,7 @@ def test_stops_that_share_a_place_cost_nothing_even_on_a_one_way_street():
 
 
 def test_sites_are_metres_from_the_depot():
-    problem = open_case(instance_on(town(), [(0, 0), (300, 40)])).problem
+    problem = open_problem(instance_on(town(), [(0, 0), (300, 40)]))[0]
     assert problem.sites.xy == pytest.approx(np.array([(0, 0), (300, 40)]), abs=0.01)
 
 

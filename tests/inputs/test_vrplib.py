@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from roadvrp.errors import InputError, RoadVRPWarning
 from roadvrp.inputs import plain_text
 from roadvrp.inputs.vrplib import read_vrplib
+from roadvrp.problem.evaluation import score
 
 POINTS = "EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n3 1 1\n4 0 2.5\n"
 CLEAN = f"""NAME : small-n4-k2
@@ -73,8 +74,8 @@ SAME = {
 @pytest.mark.parametrize("content", SAME.values(), ids=SAME)
 def test_however_it_was_saved(read, content):
     problem = read(content)
-    assert (problem.name, problem.vehicles, problem.capacity) == ("small-n4-k2", 2, 1)
-    assert problem.cost.tolist() == COST
+    assert (problem.name, problem.vehicle_types[0].count, problem.capacity) == ("small-n4-k2", 2, 1)
+    assert problem.travel.tolist() == COST
     assert problem.demand.tolist() == [0, 0.59, 0.2, 0.49]
     assert problem.sites.xy[3].tolist() == [0, 2.5]
 
@@ -82,8 +83,8 @@ def test_however_it_was_saved(read, content):
 @pytest.mark.parametrize(("kind", "cost"), [("EUC_2D", 1), ("CEIL_2D", 2), ("EXACT_2D", 2**0.5)])
 def test_rounding(read, kind, cost):
     problem = read(CLEAN.replace("EUC_2D", kind))
-    assert problem.cost[0, 2] == cost
-    assert (problem.cost == problem.sites.among(range(4))).all()
+    assert problem.travel[0, 2] == cost
+    assert (problem.travel == problem.sites.among(range(4))).all()
 
 
 @pytest.mark.parametrize(
@@ -103,7 +104,7 @@ def test_rounding(read, kind, cost):
 )
 def test_explicit_layouts(read, layout, weights):
     problem = read(explicit(layout, weights))
-    assert problem.cost.tolist() == COST
+    assert problem.travel.tolist() == COST
     assert problem.sites.xy is None
 
 
@@ -111,7 +112,7 @@ def test_another_depot_comes_first_and_an_asymmetric_matrix_follows_it(read):
     text = explicit("FULL_MATRIX", "0 12 13 14 21 0 23 24 31 32 0 34 41 42 43 0")
     text = text.replace("\n1\n-1", "\n3\n-1").replace("1 0\n", "1 0.1\n").replace("3 0.2", "3 0")
     problem = read(text.replace("EOF", "DISPLAY_DATA_SECTION\n1 1 1\n2 2 2\n3 3 3\n4 4 4"))
-    assert problem.cost[:2].tolist() == [[0, 31, 32, 34], [13, 0, 12, 14]]
+    assert problem.travel[:2].tolist() == [[0, 31, 32, 34], [13, 0, 12, 14]]
     assert problem.demand.tolist() == [0, 0.1, 0.59, 0.49]
     assert problem.sites.xy[:, 0].tolist() == [3, 1, 2, 4]
 
@@ -122,9 +123,9 @@ def test_a_name_keeps_its_hash_sign(read):
 
 def test_where_k_comes_from(read):
     nameless = CLEAN.replace("-n4-k2", "")
-    assert read("VEHICLES : 3\n" + CLEAN).vehicles == 3
-    assert read(nameless, "mine-k12.vrp").vehicles == 12
-    assert read(nameless).vehicles is None
+    assert read("VEHICLES : 3\n" + CLEAN).vehicle_types[0].count == 3
+    assert read(nameless, "mine-k12.vrp").vehicle_types[0].count == 12
+    assert read(nameless).vehicle_types[0].count is None
 
 
 @pytest.mark.parametrize(
@@ -204,18 +205,18 @@ def test_archives_and_huge_files_are_refused(read, monkeypatch):
 def test_a_mangled_file_is_sound_or_refused(read, text, start, length, noise):
     with contextlib.suppress(InputError):
         problem = read(text[:start] + noise + text[start + length :])
-        assert problem.cost.shape == (len(problem.demand),) * 2
-        assert np.isfinite(problem.cost).all()
-        assert min(problem.cost.min(), problem.demand.min()) >= 0
+        assert problem.travel.shape == (len(problem.demand),) * 2
+        assert np.isfinite(problem.travel).all()
+        assert min(problem.travel.min(), problem.demand.min()) >= 0
 
 
 def test_cvrplib_reads_as_vrplib_reads_it_and_gives_the_known_costs(data):
     for path in data.glob("cvrplib/[ABEPX]/*.vrp"):
         ours, theirs = read_vrplib(path), vrplib.read_instance(path)
-        assert (ours.cost == np.floor(theirs["edge_weight"] + 0.5)).all()
+        assert (ours.travel == np.floor(theirs["edge_weight"] + 0.5)).all()
         assert (ours.demand == theirs["demand"]).all()
         best = vrplib.read_solution(path.with_suffix(".sol"))
-        assert ours.score(best["routes"], "none").cost == best["cost"]
+        assert score(ours, best["routes"], "none").cost == best["cost"]
 
 
 def test_nothing_but_the_matrix_is_large(data):
@@ -223,4 +224,4 @@ def test_nothing_but_the_matrix_is_large(data):
     problem = read_vrplib(data / "cvrplib/AGS/Leuven1.vrp")
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert peak < 1.1 * problem.cost.nbytes
+    assert peak < 1.1 * problem.travel.nbytes

@@ -8,11 +8,13 @@ import numpy as np
 from roadvrp.graph.network import Network
 from roadvrp.metrics.scoring import plan_metrics
 from roadvrp.output.result import build_result
+from roadvrp.problem.evaluation import score
 from roadvrp.problem.front import Front
-from roadvrp.problem.instance import Instance, Stop
+from roadvrp.problem.instance import Instance
 from roadvrp.problem.paths import DrivenPaths, Leg, legs_of
 from roadvrp.problem.problem import Problem
 from roadvrp.problem.sites import Sites
+from roadvrp.problem.stop import Stop
 
 BLOCK_METRES = 100.0
 BLOCK_SECONDS = 60.0
@@ -41,7 +43,9 @@ def town(corners, plans, *, stops=None, baseline=None, unit="seconds", side=9, *
     cost = BLOCK_SECONDS * np.abs(corners[:, None] - corners).sum(axis=2)
     demand = np.array([stop.demand for stop in stops], float)
     sites = Sites(corners * BLOCK_METRES)
-    problem = Problem("Town <b>[red]$x^$", cost, demand, 100, len(plans[0]), sites, cost_unit=unit)
+    problem = Problem.capacitated(
+        "Town <b>[red]$x^$", cost, demand, 100, len(plans[0]), sites, travel_unit=unit
+    )
     network = grid(side, unit)
     routes = [route for plan in [*plans, baseline or ()] for route in plan]
     legs = {(a, b): _leg(corners[a], corners[b], side) for a, b in legs_of(routes)}
@@ -76,7 +80,7 @@ def benchmark(coordinates=True, criterion="msc", plans=PLANS, baseline=None):
     sites = Sites(np.array(CORNERS) * 10.0, "nearest")
     cost = sites.among(range(len(CORNERS)))
     sites = sites if coordinates else Sites(None, matrix=cost)
-    problem = Problem("T-n7-k2", cost, np.arange(7.0), 20, 2, sites)
+    problem = Problem.capacitated("T-n7-k2", cost, np.arange(7.0), 20, 2, sites)
     front = scored_front(problem, plans, None, baseline, criterion, chosen=min(1, len(plans) - 1))
     return build_result(front, problem, None, None, None)
 
@@ -84,7 +88,7 @@ def benchmark(coordinates=True, criterion="msc", plans=PLANS, baseline=None):
 def scored_front(problem, plans, paths=None, baseline=None, criterion="mssc", **fields):
     every = [*plans, *([baseline] if baseline else [])]
     scored = [
-        replace(problem.score(routes, criterion), metrics=metrics)
+        replace(score(problem, routes, criterion), metrics=metrics)
         for routes, metrics in zip(every, plan_metrics(problem.sites, every, paths), strict=True)
     ]
     fields["baseline"] = scored.pop() if baseline else None

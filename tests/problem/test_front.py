@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from roadvrp.problem.front import Plan, choose, evenly_spread, strict_front
+from roadvrp.problem.front import Plan, choose, strict_front, thinned
 
 
 def plans(*points):
@@ -23,9 +23,9 @@ def test_sums_that_differ_only_by_rounding_tie():
 
 def test_thinning_keeps_the_ends_and_leaves_no_wide_gap():
     cost = np.r_[np.linspace(0, 0.1, 500), np.linspace(0.11, 1, 100)]
-    kept = evenly_spread(np.column_stack([cost, 1 - cost]), 20)
-    assert len(kept) == 20 and (kept[0], kept[-1]) == (0, 599)
-    assert np.diff(cost[kept]).max() < 2 / 19
+    kept = [plan.cost for plan in thinned(plans(*zip(cost, 1 - cost, strict=True)), 20)]
+    assert len(kept) == 20 and (kept[0], kept[-1]) == (0, 1)
+    assert np.diff(kept).max() < 2 / 19
 
 
 @pytest.mark.parametrize(("extra", "chosen"), [(0, 0), (2.9, 1), (3, 2), (float("inf"), 3)])

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import roadvrp
 from roadvrp import InputError, Instance, RoadVRPWarning
 from roadvrp.graph.router import Router
-from roadvrp.problem.instance.capacity import default_capacity
+from roadvrp.problem.capacity import default_capacity
 from tests.towns import RING, instance_on, town
 
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from roadvrp.errors import InfeasibleError, InputError
 from roadvrp.exact.front import exact_front
 from roadvrp.inputs.vrplib import read_vrplib
+from roadvrp.problem.evaluation import score
 from roadvrp.problem.problem import Problem
 from roadvrp.problem.sites import Sites
 from roadvrp.search.driver import search
@@ -30,7 +31,7 @@ def assert_sound(problem, front):
         assert sorted(sum(plan.routes, ())) == list(range(1, problem.customers + 1))
         assert fewest <= len(plan.routes) <= most
         assert all(route and problem.route_fits(route) for route in plan.routes)
-        assert plan == problem.score(plan.routes, front.criterion)
+        assert plan == score(problem, plan.routes, front.criterion)
     assert (np.diff(points(front), axis=0) * (1, -1) > 0).all()
 
 
@@ -101,16 +102,18 @@ def test_crowded_stops_far_from_the_depot_need_no_spare_vehicle(places, spread):
     )
     sites = Sites(np.vstack([(0, 0), xy]))
     demand = np.r_[0.0, np.ones(450)]
-    problem = Problem("crowded", sites.among(range(451)), demand, 53, None, sites, "free")
+    problem = Problem.capacitated(
+        "crowded", sites.among(range(451)), demand, 53, None, sites, "free"
+    )
     assert len(search(problem, "none", generations=5).plans[0].routes) == 9
 
 
 def test_an_arc_forbidden_by_a_huge_cost_does_not_blur_the_others():
     problem = random_problem(4, customers=8)
     first, second = max(exact_front(problem, "none").plans[0].routes, key=len)[:2]
-    problem.cost[first, second] = problem.cost[second, first] = 1e4
+    problem.travel[first, second] = problem.travel[second, first] = 1e4
     best = exact_front(problem, "none").plans[0].cost
-    problem.cost[first, second] = problem.cost[second, first] = 1e15
+    problem.travel[first, second] = problem.travel[second, first] = 1e15
     assert search(problem, "none", generations=10).plans[0].cost == best
 
 

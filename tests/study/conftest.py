@@ -18,7 +18,7 @@ def vrp(tmp_path, monkeypatch):
             f"DIMENSION : {customers + 1}",
             "EDGE_WEIGHT_TYPE : EUC_2D",
             f"CAPACITY : {problem.capacity:g}",
-            f"VEHICLES : {problem.vehicles}",
+            f"VEHICLES : {problem.vehicle_types[0].count}",
             "NODE_COORD_SECTION",
             *(f"{n} {x:g} {y:g}" for n, (x, y) in enumerate(problem.sites.xy, 1)),
             "DEMAND_SECTION",

@@ -22,7 +22,7 @@ _DAMAGE = (
 
 def write_saved(network: Network, path: Path, compress: bool = True) -> None:
     header = {
-        "format": FORMAT,
+        "format": 1,
         "name": network.name,
         "cost_unit": network.cost_unit,
         "credit": network.credit,

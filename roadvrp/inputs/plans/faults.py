@@ -39,7 +39,7 @@ def load_faults(plan: GivenPlan, problem: Problem) -> list[str]:
 
 
 def fleet_faults(plan: GivenPlan, problem: Problem) -> list[str]:
-    count, vehicles = len(plan.routes), problem.vehicles
+    count, vehicles = len(plan.routes), problem.vehicle_types[0].count
     if vehicles is None or problem.fleet == "free" or count in (0, vehicles):
         return []
     if count < vehicles and problem.fleet == "at-most":

@@ -17,7 +17,7 @@ from roadvrp.inputs.plans.sol import ROUTE_LINE, read_sol
 from roadvrp.inputs.plans.table import is_plan_header, table_plans
 from roadvrp.inputs.tables import Table, build_table, filled_rows, read_table
 from roadvrp.problem.front import MAX_PLANS
-from roadvrp.problem.problem import MAX_STOPS
+from roadvrp.problem.stop import MAX_STOPS
 
 
 def read_plans(path: Path, ids: Sequence[str]) -> list[GivenPlan]:

@@ -19,8 +19,8 @@ from roadvrp.inputs.stops.numbers import decimal_mark, is_ambiguous, parse_coord
 from roadvrp.inputs.stops.pairs import split_pairs
 from roadvrp.inputs.stops.places import parse_crs, to_degrees
 from roadvrp.inputs.tables import Table, read_table, told_apart
-from roadvrp.problem.instance.model import MAX_AMOUNT, check_stop_count
-from roadvrp.problem.problem import MAX_STOPS
+from roadvrp.problem.stop import MAX_STOPS, check_stop_count
+from roadvrp.problem.units import MAX_AMOUNT
 
 # The depot may be a row too, and one more shows that the limit is passed.
 _MAX_ROWS = MAX_STOPS + 2

@@ -12,8 +12,9 @@ from roadvrp.inputs.plain_text import read_plain_text
 from roadvrp.inputs.vrplib.scope import check_scope
 from roadvrp.inputs.vrplib.syntax import Entry, split_entries
 from roadvrp.inputs.vrplib.weights import euclidean_costs, explicit_costs
-from roadvrp.problem.problem import MAX_STOPS, Problem
+from roadvrp.problem.problem import Problem
 from roadvrp.problem.sites import Rounding, Sites
+from roadvrp.problem.stop import MAX_STOPS
 
 _ROUNDING: dict[str, Rounding] = {"EUC_2D": "nearest", "CEIL_2D": "up", "EXACT_2D": "none"}
 
@@ -56,7 +57,7 @@ def _problem(entries: Entries, path: Path) -> Problem:
             f"{path}: its coordinates span less than 2, and its distances are rounded to whole "
             "numbers. Use EXACT_2D, or for longitudes and latitudes `roadvrp import`."
         )
-    return Problem(name or path.stem, cost, demand[order], capacity, vehicles, sites)
+    return Problem.capacitated(name or path.stem, cost, demand[order], capacity, vehicles, sites)
 
 
 def _required(entries: Entries, key: str) -> Entry:

@@ -29,7 +29,7 @@ class Model(NamedTuple):
 
 
 def build_model(problem: Problem, criterion: Criterion) -> Model:
-    cost = np.require(problem.cost, np.float64, ["C", "W"])
+    cost = np.require(problem.whole_travel, np.float64, ["C", "W"])
     if cost.diagonal().any():
         cost = cost - np.diag(cost.diagonal())
     xy = apart = np.empty((0, 0))

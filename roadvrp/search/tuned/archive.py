@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from roadvrp._arrays import Floats
-from roadvrp.problem.front import evenly_spread
+from roadvrp.problem.front import strict_front, thinned
 from roadvrp.search.individual import Individual
 
 _MOST = 400
@@ -22,10 +22,5 @@ class Archive:
         feasible = [one for one in individuals if not one.overload]
         if not feasible:
             return
-        kept: list[Individual] = []
-        for one in sorted(self.plans + feasible, key=lambda one: (one.cost, one.clustering)):
-            if not kept or one.clustering < kept[-1].clustering:
-                kept.append(one)
-        points = np.array([(one.cost, one.clustering) for one in kept]).reshape(-1, 2)
-        spread = evenly_spread(points, _MOST)
-        self.plans, self.points = [kept[position] for position in spread], points[spread]
+        self.plans = thinned(strict_front(self.plans + feasible, tie=0.0), _MOST)
+        self.points = np.array([(one.cost, one.clustering) for one in self.plans])

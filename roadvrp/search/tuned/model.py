@@ -39,7 +39,7 @@ class Model(NamedTuple):
 def build_model(problem: Problem, criterion: Criterion) -> tuple[Model, Ints]:
     """The model, and for each of its stops that stop's position in the problem."""
     order = np.r_[0, _local_order(problem, np.arange(1, len(problem.demand)))]
-    leaving = _whole_costs(problem.cost, order)
+    leaving = _whole_costs(problem.whole_travel, order)
     xy, apart = _geometry(problem, order, with_pairs=criterion in ("msc", "dmin"))
     demand = problem.demand[order].astype(np.float64)
     demand[0] = 0
@@ -109,7 +109,7 @@ def _geometry(problem: Problem, order: Ints, with_pairs: bool) -> tuple[Floats, 
     """Coordinates and distances on one scale. Without coordinates, every stop is at the origin."""
     sites, count = problem.sites, len(order)
     if sites.xy is None:
-        xy, extent = np.zeros((count, 2)), _ceiling(problem.cost)
+        xy, extent = np.zeros((count, 2)), _ceiling(problem.whole_travel)
     else:
         xy = sites.xy[order] - np.rint(sites.xy[1:].mean(axis=0))
         extent = float(np.abs(xy[1:]).max())

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from roadvrp.inputs.vrplib import read_vrplib
-from roadvrp.problem.criteria import CRITERIA
+from roadvrp.problem.criteria import CLUSTERING_CRITERIA
+from roadvrp.problem.evaluation import score
+from roadvrp.problem.fleet import FLEETS
 from roadvrp.problem.front import strict_front
-from roadvrp.problem.problem import FLEETS
 from roadvrp.problem.sites import Sites
 from roadvrp.search.driver import search
 from roadvrp.search.nsga2 import evolve
@@ -26,12 +27,12 @@ def points(plans):
     return np.array([(plan.cost, plan.clustering) for plan in plans])
 
 
-@pytest.mark.parametrize("criterion", CRITERIA)
+@pytest.mark.parametrize("criterion", [*CLUSTERING_CRITERIA, "none"])
 @pytest.mark.parametrize("fleet", FLEETS)
 def test_it_finds_the_true_front_of_a_tiny_asymmetric_problem(criterion, fleet):
     problem = random_problem(2, 5, 3, True, 0.6, fleet)
     truth = strict_front(
-        problem.score(routes, criterion)
+        score(problem, routes, criterion)
         for tour in permutations(range(1, 6))
         for routes in naive.cuts(problem, tour)
         if all(map(problem.route_fits, routes))
@@ -50,7 +51,7 @@ def test_a_seed_gives_one_front_on_any_number_of_threads():
 
 
 @pytest.mark.parametrize("customers, vehicles", [(1, 1), (2, 1), (2, 2), (6, 6)])
-@pytest.mark.parametrize("criterion", CRITERIA)
+@pytest.mark.parametrize("criterion", [*CLUSTERING_CRITERIA, "none"])
 def test_the_smallest_problems(customers, vehicles, criterion):
     (plan,) = solve(random_problem(0, customers, vehicles), criterion, 3)
     assert len(plan.routes) == vehicles
@@ -58,7 +59,7 @@ def test_the_smallest_problems(customers, vehicles, criterion):
 
 def test_no_demand_no_distance_and_no_coordinates():
     problem = random_problem()
-    nothing = np.zeros_like(problem.cost)
+    nothing = np.zeros_like(problem.travel)
     problem = replace(problem, cost=nothing, demand=nothing[0], sites=Sites(None, matrix=nothing))
     (plan,) = solve(problem, "msc", 3)
     assert (plan.cost, len(plan.routes)) == (0, 3)
@@ -94,4 +95,4 @@ def test_a_run_that_is_over_gets_one_founder_and_no_children():
 
 def test_roads_get_twice_the_generations():
     assert default_generations(random_problem()) == 400
-    assert default_generations(replace(random_problem(), cost_unit="tiger")) == 800
+    assert default_generations(replace(random_problem(), travel_unit="tiger")) == 800

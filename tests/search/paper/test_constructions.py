@@ -25,7 +25,9 @@ def test_each_serves_every_customer_within_the_capacity(seed, customers, asymmet
 
 def test_each_gives_a_village_its_own_route():
     sites = Sites(np.array([(0, 0), (50, 1), (-9, 60), (52, -2), (-7, 63), (55, 0), (-5, 61.0)]))
-    problem = Problem("villages", sites.among(range(7)), np.r_[0.0, np.ones(6)], 3.0, 2, sites)
+    problem = Problem.capacitated(
+        "villages", sites.among(range(7)), np.r_[0.0, np.ones(6)], 3.0, 2, sites
+    )
     for routes in all_three(problem):
         assert sorted(map(sorted, routes)) == [[1, 3, 5], [2, 4, 6]]
 
@@ -36,5 +38,7 @@ def test_a_one_way_street_is_driven_the_right_way(heuristic):
     ahead = places - places[:, None]
     cost = np.where(ahead >= 0, ahead, 50.0)
     cost[0, 1:] = cost[1:, 0] = 20
-    problem = Problem("ring", cost, np.r_[0.0, np.ones(4)], 4.0, 1, Sites(None, matrix=cost))
+    problem = Problem.capacitated(
+        "ring", cost, np.r_[0.0, np.ones(4)], 4.0, 1, Sites(None, matrix=cost)
+    )
     assert heuristic(build_model(problem, "none")) == [[2, 4, 1, 3]]

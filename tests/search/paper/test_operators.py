@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 
 import numba
 import numpy as np
@@ -6,8 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from roadvrp.problem.criteria import CRITERIA
-from roadvrp.problem.problem import FLEETS
+from roadvrp.problem.criteria import CLUSTERING_CRITERIA
+from roadvrp.problem.evaluation import score
+from roadvrp.problem.fleet import FLEETS
 from roadvrp.search.paper.brood import improve
 from roadvrp.search.paper.crossover import ordered, partially_mapped
 from roadvrp.search.paper.descent import Penalty
@@ -16,7 +18,7 @@ from roadvrp.search.paper.model import build_model
 from roadvrp.search.paper.mutation import mutate
 from roadvrp.search.paper.split import split
 from roadvrp.search.rng import stream
-from tests.problems import random_problem
+from tests.problems import random_problem, route_cost
 from tests.search.paper import naive
 
 seeds = st.integers(0, 10**6)
@@ -56,7 +58,7 @@ def test_split_finds_the_best_of_all_cuts(seed, fleet, vehicles, fill):
     split(model, tour(stops), row)
 
     def merit(routes):
-        return naive.overload(problem, routes), problem.score(routes, "none").cost
+        return naive.overload(problem, routes), score(problem, routes, "none").cost
 
     allowed = [
         routes
@@ -67,7 +69,7 @@ def test_split_finds_the_best_of_all_cuts(seed, fleet, vehicles, fill):
     assert merit(naive.routes_of(row)) == min(map(merit, allowed))
 
 
-@pytest.mark.parametrize("criterion", CRITERIA)
+@pytest.mark.parametrize("criterion", [*CLUSTERING_CRITERIA, "none"])
 @given(seed=seeds, fleet=fleets, asymmetric=st.booleans())
 def test_descent_ends_in_a_local_optimum_and_never_worsens_clustering(
     criterion, seed, fleet, asymmetric
@@ -81,19 +83,21 @@ def test_descent_ends_in_a_local_optimum_and_never_worsens_clustering(
         assert improve(model, rows, scores, Penalty(weight, False), 0, 10**6) == 1
 
     def merit(routes):
-        return sum(map(problem.route_cost, routes)) + weight * naive.overload(problem, routes)
+        return sum(map(partial(route_cost, problem), routes)) + weight * naive.overload(
+            problem, routes
+        )
 
     routes = naive.routes_of(rows[0])
-    plan = problem.score(routes, criterion)
+    plan = score(problem, routes, criterion)
     assert sorted(stop for route in routes for stop in route) == list(range(1, 10))
     assert problem.route_range[0] <= len(routes) <= problem.route_range[1]
     assert scores[0] == pytest.approx([plan.cost, plan.clustering, naive.overload(problem, routes)])
     assert merit(routes) <= merit(start)
-    assert plan.clustering <= problem.score(start, criterion).clustering + 1e-6
+    assert plan.clustering <= score(problem, start, criterion).clustering + 1e-6
     reached = merit(routes)
     for other in naive.neighbours(problem, routes):
         if merit(other) < reached:
-            assert problem.score(other, criterion).clustering > plan.clustering
+            assert score(problem, other, criterion).clustering > plan.clustering
 
 
 def test_descent_pauses_when_its_budget_is_spent_and_resumes():

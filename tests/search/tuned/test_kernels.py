@@ -57,7 +57,7 @@ def test_the_model_is_the_problem_renumbered_and_scaled(seed, asymmetric):
     problem = random_problem(seed, customers=80, asymmetric=asymmetric)
     model, order = build_model(problem, "msc")
     assert order[0] == 0 and sorted(order) == list(range(81))
-    cost, apart = problem.cost[np.ix_(order, order)], problem.sites.among(order)
+    cost, apart = problem.travel[np.ix_(order, order)], problem.sites.among(order)
     assert (model.leaving == cost * (model.leaving.max() / cost.max())).all()
     assert (model.arriving == model.leaving.T).all()
     assert (model.apart == apart * (model.apart.max() / apart.max())).all()

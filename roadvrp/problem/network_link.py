@@ -4,12 +4,18 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 from roadvrp.errors import InputError
 
 
+@runtime_checkable
 class Saveable(Protocol):
+    """A network in memory, as far as an instance needs to know it."""
+
+    @property
+    def fingerprint(self) -> str: ...
+
     def save(self, path: Path) -> None: ...
 
 
@@ -25,6 +31,22 @@ class NetworkLink:
     places: tuple[Path, ...] = field(default=(), compare=False)
     options: Mapping[str, Any] = field(default_factory=dict)
     loaded: Saveable | None = field(default=None, compare=False, repr=False)
+
+
+def as_link(network: Any) -> NetworkLink | None:
+    """Make a link of what a caller gave as an instance's network: a Network, a name or a file."""
+    if network is None or isinstance(network, NetworkLink):
+        return network
+    if isinstance(network, Saveable):
+        return NetworkLink(network.fingerprint, loaded=network)
+    if isinstance(network, str) and network.isalnum() and not Path(network).is_file():
+        return NetworkLink(name=network)
+    if isinstance(network, str | os.PathLike):
+        return NetworkLink(places=(Path(network).expanduser().absolute(),))
+    raise InputError(
+        f"`network` must be a Network, a network's name or a file, not {type(network).__name__}. "
+        "`load_network` makes a Network of a graph."
+    )
 
 
 def write_link(link: NetworkLink, folder: Path) -> dict[str, Any]:

@@ -1,0 +1,195 @@
+"""Open an instance of any kind as the problem that the options describe."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from roadvrp._checks import check_choice, check_number, check_whole, checked_names
+from roadvrp._files import PathLike
+from roadvrp._wording import listing
+from roadvrp.errors import InputError, option
+from roadvrp.problem.fleet import FLEETS, MAX_VEHICLES, Fleet
+from roadvrp.problem.front import Plan
+from roadvrp.problem.instance import Instance
+from roadvrp.problem.paths import DrivenPaths
+from roadvrp.problem.problem import LegTable, Matrix, Problem
+from roadvrp.problem.units import seconds_per_unit
+
+if TYPE_CHECKING:
+    from roadvrp.graph.router import Router
+
+Source = Instance | PathLike
+
+ROUNDINGS = ("round", "dimacs", "exact")
+
+_STOP_LISTS = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".geojson", ".gpkg", ".shp", ".kml", ".gpx"}
+_NETWORKS = {".osm", ".pbf", ".graphml", ".gr"}
+
+
+@dataclass(frozen=True)
+class ProblemOptions:
+    """The options of `solve` that say what the problem is. None keeps the instance's own."""
+
+    k: int | None = None
+    fleet: Fleet | None = None
+    rounding: str | None = None
+    allow_unserved: bool = False
+    balance: float | None = None
+    without: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        if self.k is not None:
+            check_whole("The number of vehicles", self.k, 1, MAX_VEHICLES)
+        if self.fleet is not None:
+            check_choice("fleet", self.fleet, FLEETS)
+        if self.rounding is not None:
+            check_choice("rounding", self.rounding, ROUNDINGS)
+        if self.balance is not None:
+            check_number(f"{option('balance')}, a percentage above 0,", self.balance, 1e-6, 1e6)
+        object.__setattr__(self, "without", checked_names(option("without"), self.without))
+
+
+def open_problem(
+    source: Source,
+    options: ProblemOptions | None = None,
+    *,
+    threads: int | None = None,
+    whole_matrix: bool = True,
+) -> "tuple[Problem, Router | None]":
+    """Open an Instance, an instance.json or a VRPLIB file, with its router if it has streets.
+
+    Without the `whole_matrix`, travel times on streets wait for `with_driven_legs`.
+    `options.without` waits for `with_drivers`, since a baseline may name the vehicles.
+    """
+    options, router = options or ProblemOptions(), None
+    if not isinstance(source, Instance | str | os.PathLike):
+        raise InputError(
+            f"`instance` must be an Instance or the path of one, not {type(source).__name__}."
+        )
+    if not isinstance(source, Instance):
+        _refuse_other_kinds(Path(source))
+    if isinstance(source, Instance) or Path(source).suffix.lower() == ".json":
+        if options.rounding is not None:
+            raise InputError(f"{option('rounding')} is for VRPLIB files only. Leave it out.")
+        instance = source if isinstance(source, Instance) else Instance.load(source)
+        if options.k is not None and not instance.vehicle_types:
+            instance = replace(instance, vehicles=options.k)
+        problem, router = _open_instance(instance, threads, whole_matrix)
+    else:
+        from roadvrp.inputs.vrplib import read_vrplib
+
+        problem = read_vrplib(Path(source))
+    if options.k is not None:
+        problem = _with_count(problem, options.k)
+    return replace(
+        problem,
+        fleet=options.fleet or problem.fleet,
+        allow_unserved=bool(options.allow_unserved),
+        balance=options.balance,
+    ), router
+
+
+def with_drivers(problem: Problem, without: Sequence[str], baseline: Plan | None = None) -> Problem:
+    """Give like vehicles the baseline's names, take some off the road, and note who had what."""
+    if baseline and problem.has_like_vehicles:
+        (kind,) = problem.vehicle_types
+        count = kind.count or len(baseline.names)
+        # Where there are more drivers than vehicles, those who are absent are the first to go.
+        named = tuple(sorted(baseline.names, key=lambda name: name in without))
+        names = replace(kind, count=None, names=named).vehicle_names(count)
+        problem = replace(problem, vehicle_types=(replace(kind, names=tuple(names)),))
+    names = [vehicle.name for vehicle in problem.vehicles]
+    known = {
+        *names,
+        *(kind.id for kind in problem.vehicle_types),
+        *(baseline.names if baseline else ()),
+    }
+    if unknown := [name for name in without if name not in known]:
+        raise InputError(
+            f"{option('without')} names {listing(unknown)}, but the vehicles are {listing(names)}."
+        )
+    problem = replace(problem, without=tuple(without))
+    if not problem.vehicles:
+        raise InputError(f"Without {listing(without)}, no vehicle is left.")
+    driving = {vehicle.name for vehicle in problem.vehicles}
+    routes = zip(baseline.names, baseline.routes, strict=True) if baseline else ()
+    previous = {stop: name for name, route in routes if name in driving for stop in route}
+    return replace(problem, previous_vehicle=previous)
+
+
+def with_driven_legs(
+    problem: Problem, router: "Router | None", plans: Sequence[Plan]
+) -> tuple[Problem, DrivenPaths | None]:
+    """Find the paths of the plans' legs, and fill in what the problem lacks of those legs."""
+    if router is None:
+        return problem, None
+    paths = router.paths(problem.legs(plans))
+    travel, metres = problem.travel, problem.metres
+    if isinstance(travel, LegTable):
+        travel = LegTable({pair: leg.cost for pair, leg in paths.legs.items()})
+    if metres is None or isinstance(metres, LegTable):
+        metres = LegTable({pair: leg.metres for pair, leg in paths.legs.items()})
+    return replace(problem, travel=travel, metres=metres), paths
+
+
+def _open_instance(
+    instance: Instance, threads: int | None, whole_matrix: bool
+) -> "tuple[Problem, Router | None]":
+    router, matrix = None, instance.matrix
+    if instance.network or not matrix:
+        from roadvrp.graph.router import Router
+
+        router = Router(instance, threads)
+    travel: Matrix = LegTable({})
+    if matrix:
+        problem = Problem.of(instance, matrix.seconds, "seconds", matrix.metres)
+    else:
+        assert router is not None
+        travel = router.times() if whole_matrix else travel
+        problem = Problem.of(instance, travel, router.network.cost_unit)
+    types = problem.vehicle_types
+    is_timed = problem.has_times_of_day or any(t.max_seconds or t.cost_per_hour for t in types)
+    if is_timed and not seconds_per_unit(problem.travel_unit):
+        raise InputError(
+            f"{instance.name} has rules about time, but its network's weights are not times. Use "
+            f"another network, or give travel times with {option('matrix')}."
+        )
+    if problem.needs_metres and problem.metres is None:
+        if router is None:
+            raise InputError(
+                f"The fleet of {instance.name} limits or prices kilometres, but there are only "
+                f"travel times. Import it with {option('distances')} or {option('network')}."
+            )
+        problem = replace(problem, metres=router.metres() if whole_matrix else LegTable({}))  # type: ignore[attr-defined,unused-ignore]
+    return problem, router
+
+
+def _with_count(problem: Problem, count: int) -> Problem:
+    if len(problem.vehicle_types) > 1:
+        raise InputError(
+            f"{problem.name} has several types of vehicle, so {option('k')} cannot say how many "
+            f"there are. Change the fleet, or use {option('without')}."
+        )
+    (kind,) = problem.vehicle_types
+    return replace(problem, vehicle_types=(replace(kind, count=count, names=()),))
+
+
+def _refuse_other_kinds(path: Path) -> None:
+    """VRPLIB files go by many endings, so only those that surely mean something else count."""
+    wanted = "Name an instance.json or a .vrp file"
+    if path.is_dir():
+        inside = path / "instance.json"
+        example = f", such as {inside}" if inside.is_file() else ""
+        raise InputError(f"{path} is a folder, not an instance. {wanted}{example}.")
+    if path.suffix.lower() in _STOP_LISTS:
+        raise InputError(
+            f"{path} is not an instance. {wanted}. To make one from a list of stops, run "
+            f"`roadvrp import {path}`."
+        )
+    if path.suffix.lower() in _NETWORKS:
+        raise InputError(
+            f"{path} is a road network, not an instance. Make one with `roadvrp import` or "
+            f"`roadvrp gen`, and {option('network', str(path))}."
+        )
