@@ -16,9 +16,27 @@ k = click.option("--k", type=click.IntRange(min=1), help="Vehicles, if not the i
 fleet = click.option(
     "--fleet",
     type=click.Choice(["exact", "at-most", "free"]),
-    default="exact",
-    show_default=True,
-    help="Use exactly K routes, at most K, or as many as needed.",
+    help="Use every vehicle, some of them, or as many as needed.  "
+    "[default: exact for K like vehicles, else at-most]",
+)
+rounding = click.option(
+    "--rounding",
+    type=click.Choice(["round", "dimacs", "exact"]),
+    help="VRPLIB files: lengths as whole numbers, cut to one decimal, or to three decimals.",
+)
+allow_unserved = click.option(
+    "--allow-unserved",
+    is_flag=True,
+    help="Leave out the stops that cannot be fitted in, lowest priority first, and say why.",
+)
+balance = click.option(
+    "--balance",
+    type=float,
+    metavar="PERCENT",
+    help="Keep each route's duration within this much of the mean.",
+)
+without = click.option(
+    "--without", multiple=True, metavar="VEHICLE", help="Plan without it. May be repeated."
 )
 preset = click.option(
     "--preset",
@@ -46,7 +64,7 @@ max_extra = click.option(
     default=3.0,
     show_default=True,
     metavar="PERCENT",
-    help="Choose the most compact plan within this much of the cheapest.",
+    help="Choose the least tangled plan within this much of the cheapest.",
 )
 convention = click.option(
     "--convention",

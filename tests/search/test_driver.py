@@ -21,6 +21,10 @@ FLEETS = ["exact", "at-most", "free"]
 SIZES = [(40, 4), (900, 36)]
 
 
+def with_capacity(problem, capacity):
+    return (replace(problem.vehicle_types[0], capacity=capacity),)
+
+
 def points(front):
     return np.array([(plan.cost, plan.clustering) for plan in front.plans])
 
@@ -60,10 +64,10 @@ def test_every_front_is_sound(
     plain = random_problem(seed, customers, min(vehicles, customers), asymmetric, 0.5, fleet)
     problem = replace(
         plain,
-        cost=plain.cost * scale,
+        travel=plain.travel * scale,
         sites=Sites(plain.sites.xy * scale),
         demand=plain.demand * demand,
-        capacity=plain.capacity * (demand or 1),
+        vehicle_types=with_capacity(plain, plain.capacity * (demand or 1)),
     )
     assert_sound(problem, search(problem, criterion, generations=2, seed=seed))
 
@@ -82,7 +86,7 @@ def test_a_large_front_is_sound_and_improves_on_its_start(criterion, fleet):
 @pytest.mark.parametrize(("customers", "vehicles"), SIZES)
 def test_a_matrix_without_coordinates_is_enough(customers, vehicles):
     plain = random_problem(2, customers, vehicles, asymmetric=True)
-    problem = replace(plain, sites=Sites(None, matrix=plain.cost))
+    problem = replace(plain, sites=Sites(None, matrix=plain.travel))
     assert_sound(problem, search(problem, "msc", generations=3))
 
 
@@ -178,7 +182,7 @@ def test_a_given_plan_that_breaks_the_rules_is_never_reported(customers, vehicle
 
 def test_demands_that_do_not_pack_are_told_what_to_change():
     plain = random_problem(customers=5, vehicles=2)
-    problem = replace(plain, demand=np.array([0.0, 4, 4, 4, 4, 4]), capacity=10.0)
+    problem = replace(plain, demand=np.array([0.0, 4, 4, 4, 4, 4]), vehicle_types=with_capacity(plain, 10.0))
     with pytest.raises(InfeasibleError, match=r"2 vehicles of capacity 10.*--fleet free"):
         search(problem, "mssc", generations=3)
     assert len(search(replace(problem, fleet="free"), "none", generations=3).plans[0].routes) == 3

@@ -1,0 +1,15 @@
+"""How the command line spells the options that messages name."""
+
+# Options whose flag is not simply their name with hyphens.
+_FLAGS = {
+    "folder": "-o",
+    "path": "-o",
+    "network_options.crs": "--network-crs",
+    "network_options.layer": "--network-layer",
+}
+
+
+def as_flag(name: str, value: object) -> str:
+    """Spell the option `max_snap` as `--max-snap`, followed by its value if it takes one."""
+    flag = _FLAGS.get(name) or "--" + name.removeprefix("network_options.").replace("_", "-")
+    return flag if value is None or value is True else f"{flag} {value}"
