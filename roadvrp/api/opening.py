@@ -80,7 +80,7 @@ def open_problem(
     else:
         from roadvrp.inputs.vrplib import read_vrplib
 
-        problem = read_vrplib(Path(source))
+        problem = read_vrplib(Path(source), options.rounding)
     if options.k is not None:
         problem = _with_count(problem, options.k)
     return replace(

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from roadvrp.errors import InputError, RoadVRPWarning
 from roadvrp.inputs import plain_text
 from roadvrp.inputs.vrplib import read_vrplib
-from roadvrp.problem.evaluation import score
+from roadvrp.problem.evaluation import evaluate_route, plan_faults, score
+from roadvrp.problem.fleet import VehicleType
 
 POINTS = "EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n3 1 1\n4 0 2.5\n"
 CLEAN = f"""NAME : small-n4-k2
@@ -36,9 +37,9 @@ COST = [[0, 5, 1, 3], [5, 0, 4, 3], [1, 4, 0, 2], [3, 3, 2, 0]]
 def read(tmp_path_factory):
     folder = tmp_path_factory.mktemp("vrplib")
 
-    def read(content, name="small.vrp"):
+    def read(content, name="small.vrp", rounding=None):
         (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_vrplib(folder / name)
+        return read_vrplib(folder / name, rounding)
 
     return read
 
@@ -67,6 +68,8 @@ SAME = {
     "utf-32": CLEAN.encode("utf-32"),
     "rows shuffled": CLEAN.replace("2 0.59\n3 0.2\n", "3 0.2\n2 0.59\n"),
     "no service time": "SERVICE_TIME : 0\n" + CLEAN,
+    "nodes with gaps": re.sub(r"\n(\d)", lambda node: f"\n{int(node[1]) ** 3}", CLEAN),
+    "harmless keywords": "UPDATED : 2024\nDISTANCE_UNIT : km\nDEPOT_NAME : 5th Street\n" + CLEAN,
     "nodes from zero": re.sub(r"\n(\d)", lambda node: f"\n{int(node[1]) - 1}", CLEAN),
 }
 
@@ -75,7 +78,7 @@ SAME = {
 def test_however_it_was_saved(read, content):
     problem = read(content)
     assert (problem.name, problem.vehicle_types[0].count, problem.capacity) == ("small-n4-k2", 2, 1)
-    assert problem.travel.tolist() == COST
+    assert problem.whole_travel.tolist() == COST
     assert problem.demand.tolist() == [0, 0.59, 0.2, 0.49]
     assert problem.sites.xy[3].tolist() == [0, 2.5]
 
@@ -84,7 +87,7 @@ def test_however_it_was_saved(read, content):
 def test_rounding(read, kind, cost):
     problem = read(CLEAN.replace("EUC_2D", kind))
     assert problem.travel[0, 2] == cost
-    assert (problem.travel == problem.sites.among(range(4))).all()
+    assert (problem.whole_travel == problem.sites.among(range(4))).all()
 
 
 @pytest.mark.parametrize(
@@ -104,7 +107,7 @@ def test_rounding(read, kind, cost):
 )
 def test_explicit_layouts(read, layout, weights):
     problem = read(explicit(layout, weights))
-    assert problem.travel.tolist() == COST
+    assert problem.whole_travel.tolist() == COST
     assert problem.sites.xy is None
 
 
@@ -131,14 +134,14 @@ def test_where_k_comes_from(read):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("EOF", "TIME_WINDOW_SECTION\n1 0 9", "line 19: TIME_WINDOW_SECTION sets time windows"),
-        ("EOF", "DISTANCE : 200", "limit on a route's distance"),
-        ("EOF", "Max route length : 200", "limit on a route's distance"),
-        ("EOF", "TIME-WINDOWS : yes", "time windows"),
-        (CLEAN, "C101\nCUST NO. DEMAND READY TIME  DUE DATE", "Solomon.*time windows"),
+        ("EOF", "TIME_WINDOW_SECTION\n1 0 9", "line 19: TIME_WINDOW_SECTION has rows for 1 of 4"),
+        ("EOF", "RELEASE_TIME_SECTION\n1 0", "line 19: RELEASE_TIME_SECTION sets release times"),
+        ("EOF", "Max route length : 200", "means VEHICLES_MAX_DISTANCE"),
+        ("EOF", "TIME-WINDOWS : yes", "means TIME_WINDOW_SECTION"),
+        (CLEAN, "C101\nCUST NO. DEMAND READY TIME  DUE DATE", "Solomon.*CAPACITY"),
         (CLEAN, explicit("UPPER_ROW", "1 2 3 inf 5 6"), "row 2, column 3 is inf"),
-        ("EOF", "SERVICE_TIME : 10", "service times"),
-        ("EOF", "BACKHAUL_SECTION\n2", "pickups"),
+        ("EOF", "SERVICE_TIME : -1", "negative"),
+        ("CVRP", "VRPB", "deliveries come before"),
         ("EOF", "MAX_STOPS : 3", "MAX_STOPS, which may be a constraint"),
         ("CVRP", "VRPTW", "time windows"),
         ("CVRP", "OVRP", "do not return"),
@@ -205,23 +208,104 @@ def test_archives_and_huge_files_are_refused(read, monkeypatch):
 def test_a_mangled_file_is_sound_or_refused(read, text, start, length, noise):
     with contextlib.suppress(InputError):
         problem = read(text[:start] + noise + text[start + length :])
-        assert problem.travel.shape == (len(problem.demand),) * 2
-        assert np.isfinite(problem.travel).all()
-        assert min(problem.travel.min(), problem.demand.min()) >= 0
+        assert problem.whole_travel.shape == (len(problem.demand),) * 2
+        assert np.isfinite(problem.whole_travel).all()
+        assert min(problem.whole_travel.min(), problem.demand.min()) >= 0
 
 
 def test_cvrplib_reads_as_vrplib_reads_it_and_gives_the_known_costs(data):
     for path in data.glob("cvrplib/[ABEPX]/*.vrp"):
         ours, theirs = read_vrplib(path), vrplib.read_instance(path)
-        assert (ours.travel == np.floor(theirs["edge_weight"] + 0.5)).all()
+        assert (ours.whole_travel == np.floor(theirs["edge_weight"] + 0.5)).all()
         assert (ours.demand == theirs["demand"]).all()
         best = vrplib.read_solution(path.with_suffix(".sol"))
         assert score(ours, best["routes"], "none").cost == best["cost"]
 
 
-def test_nothing_but_the_matrix_is_large(data):
+def test_the_matrix_is_built_only_when_asked_for_and_nothing_else_is_large(data):
     tracemalloc.start()
     problem = read_vrplib(data / "cvrplib/AGS/Leuven1.vrp")
+    _, lazy = tracemalloc.get_traced_memory()
+    size = problem.whole_travel.nbytes
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert peak < 1.1 * problem.travel.nbytes
+    assert lazy < 0.1 * size
+    assert peak < 1.1 * size
+    assert problem.whole_travel is problem.whole_travel
+
+
+@pytest.mark.filterwarnings("ignore:.*no DEPOT_SECTION")
+@pytest.mark.parametrize(
+    ("folder", "rounding", "scale"),
+    [
+        ("VRPTW", "dimacs", 10),
+        ("ORTEC", "round", 1),
+        ("MDVRPTW", "exact", 1000),
+        ("SDVRPTW", "exact", 1000),
+        ("HFVRP", "exact", 1000),
+    ],
+)
+def test_published_plans_are_feasible_at_the_cost_that_pyvrp_gives(data, folder, rounding, scale):
+    pyvrp = pytest.importorskip("pyvrp")
+    solutions = sorted((data / "variants" / folder).glob("*.sol"))
+    assert solutions
+    for sol in solutions:
+        path = sol.with_suffix(".txt" if folder == "ORTEC" else ".vrp")
+        problem = read_vrplib(path, rounding)
+        named = {vehicle.name: vehicle for vehicle in problem.vehicles}
+        routes = enumerate(vrplib.read_solution(sol)["routes"], 1)
+        trips = [evaluate_route(problem, named[str(k)], route) for k, route in routes if route]
+        assert plan_faults(problem, trips) == []
+        theirs = pyvrp.read_solution(sol, pyvrp.read(path, rounding))
+        cost = theirs.distance_cost() + theirs.fixed_vehicle_cost()
+        assert scale * sum(trip.cost for trip in trips) == pytest.approx(cost, rel=1e-9)
+
+
+SOLOMON = """C9
+
+VEHICLE
+NUMBER     CAPACITY
+  3         200
+
+CUSTOMER
+CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
+
+    0      0         0          0          0       100          0
+    1      1         1         10         12        67          9
+    2      3         4         30         25        70          8
+"""
+
+
+def test_solomons_format(read):
+    problem = read(SOLOMON, "c9.txt")
+    assert problem.vehicle_types == (VehicleType("vehicle", 3, 200, shift=(0, 100)),)
+    assert problem.whole_travel[0].tolist() == [0, 1.4, 5]
+    assert (problem.name, problem.fleet, problem.service) == ("C9", "at-most", {1: 9, 2: 8})
+    assert problem.windows == {1: ((12, 67),), 2: ((25, 70),)}
+    assert read(SOLOMON, rounding="exact").travel[0, 1] == 1.414
+    with pytest.raises(InputError, match=r"line 12.*7 numbers, not 6"):
+        read(SOLOMON.replace("70          8", "70"))
+
+
+def test_a_mixed_fleet_at_depots_that_are_not_the_first_nodes(read):
+    fleet = (
+        "VEHICLES : 3\nCAPACITY_SECTION\n1 5\n2 9\n3 5\nVEHICLES_DEPOT_SECTION\n1 4\n2 1\n3 4\n"
+        "VEHICLES_FIXED_COST : 7\nVEHICLES_ALLOWED_CLIENTS_SECTION\n1 2\n2 2 3\n3 2\n"
+        "BACKHAUL_SECTION\n1 0\n2 0\n3 4\n4 0\n"
+    )
+    text = CLEAN.replace("CAPACITY : 1\n", fleet).replace("\n1\n-1", "\n1\n4\n-1")
+    problem = read(text.replace("4 0.49", "4 0"))
+    prices = {"fixed_cost": 7, "cost_per_km": 1000}
+    assert problem.vehicle_types == (
+        VehicleType("type1", 2, 5, start=1, end=1, names=("1", "3"), **prices),
+        VehicleType("type2", 1, 9, names=("2",), **prices),
+    )
+    assert (problem.depots, problem.pinned_to, problem.pickup) == (2, {3: ("type2",)}, {3: 4})
+    assert evaluate_route(problem, problem.vehicles[0], [2]).cost == 7 + 3 + 3
+
+
+def test_distance_counts_service_times_as_in_the_cmt_files(read):
+    (plain,) = read("DISTANCE : 20\n" + CLEAN).vehicle_types
+    (served,) = read("DISTANCE : 20\nSERVICE_TIME : 2\n" + CLEAN).vehicle_types
+    assert (plain.max_metres, plain.max_seconds) == (20, None)
+    assert (served.max_metres, served.max_seconds) == (None, 20)

@@ -64,7 +64,7 @@ def test_every_front_is_sound(
     plain = random_problem(seed, customers, min(vehicles, customers), asymmetric, 0.5, fleet)
     problem = replace(
         plain,
-        travel=plain.travel * scale,
+        travel=plain.whole_travel * scale,
         sites=Sites(plain.sites.xy * scale),
         demand=plain.demand * demand,
         vehicle_types=with_capacity(plain, plain.capacity * (demand or 1)),
@@ -86,7 +86,7 @@ def test_a_large_front_is_sound_and_improves_on_its_start(criterion, fleet):
 @pytest.mark.parametrize(("customers", "vehicles"), SIZES)
 def test_a_matrix_without_coordinates_is_enough(customers, vehicles):
     plain = random_problem(2, customers, vehicles, asymmetric=True)
-    problem = replace(plain, sites=Sites(None, matrix=plain.travel))
+    problem = replace(plain, sites=Sites(None, matrix=plain.whole_travel))
     assert_sound(problem, search(problem, "msc", generations=3))
 
 

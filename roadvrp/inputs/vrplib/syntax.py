@@ -1,4 +1,7 @@
-"""The layout of a VRPLIB file: `KEY : value` lines, and sections of numbers."""
+"""The layout of VRPLIB and Solomon files, and which of their keywords roadvrp models.
+
+A constraint that is not modelled is refused, never dropped.
+"""
 
 import re
 from collections.abc import Iterator
@@ -11,6 +14,8 @@ from roadvrp.errors import InputError, warn
 
 # Beyond this, sums of squared distances and of whole costs are no longer exact.
 MAX_MAGNITUDE = 1e15
+# The EDGE_WEIGHT_TYPE of a file in Solomon's format, which states none.
+SOLOMON_LENGTHS = "SOLOMON"
 
 # Before a colon, a keyword may have several words, as in MAX ROUTE LENGTH : 90.
 _KEYWORD = re.compile(
@@ -23,6 +28,40 @@ _REMARK = re.compile(r"(\n[^\S\n]*name\b.*)|#.*", re.IGNORECASE)
 # What pasting from a web page leaves: invisible marks, and a typographer's minus.
 _PASTED = str.maketrans({"\ufeff": "", "\u200b": "", "\u2212": "-"})
 _PIECE = re.compile(r".{1,500000}\S*", re.DOTALL)
+_SOLOMON_HEADING = re.compile(r"READY[\s_]+TIME\s+DUE[\s_]+DATE.*", re.IGNORECASE)
+
+_MODELLED = re.compile(
+    "NAME|COMMENT|TYPE|DIMENSION|VEHICLES|DISTANCE|EOF|EDGE_WEIGHT_(TYPE|FORMAT|SECTION)"
+    "|(NODE_COORD|DISPLAY_DATA)_(TYPE|SECTION)|(DEMAND|LINEHAUL|BACKHAUL|DEPOT|TIME_WINDOW)_SECTION"
+    "|VEHICLES_(DEPOT|ALLOWED_CLIENTS)_SECTION|(CAPACITY|SERVICE_TIME"
+    "|VEHICLES_(MAX_DURATION|MAX_DISTANCE|FIXED_COST|UNIT_DISTANCE_COST))(_SECTION)?"
+)
+_DESCRIPTIVE = re.compile(
+    "AUTHORS?|SOURCE|BKS|BEST_KNOWN|OPTIMUM|OPTIMAL_VALUE|SEED|YEAR|DATE"
+    r"|(\w+_)?(NAME|UNITS?|ID|VERSION)|(\w+_)?(UPDATED|CREATED|MODIFIED|GENERATED)(_\w+)?"
+)
+_MODELLED_TYPES = re.compile("(A|D|AD|MD|SD|H|HF|MDHF)?C?VRP(TW|SPD|SPDTW|MPD|MPDTW|MB)?")
+# What a keyword or a TYPE asks for. The first pattern that matches whole words of it wins.
+_NOT_MODELLED = {
+    "RELEASE": "release times",
+    r"RELOADS?|MTVRP\w*": "several trips for a vehicle",
+    r"PICKUP_AND_DELIVERY|\w*PDP\w*": "loads that go from one customer to another",
+    "VRPB(TW)?": "that all deliveries come before any pickup",
+    r"PRIZES?|GROUPS?|PC\w*|GVRP\w*": "optional customers",
+    "FIXED_EDGES?|EDGE_DATA": "required or forbidden legs",
+    r"OVRP\w*": "routes that do not return to the depot",
+    "A?TSP(TW)?": "one tour without capacities",
+}
+# Rules that are modelled, but under another keyword.
+_OTHER_KEYWORD = {
+    "WINDOWS?|TW": "TIME_WINDOW_SECTION",
+    "DISTANCE|LENGTH": "VEHICLES_MAX_DISTANCE",
+    "DURATION": "VEHICLES_MAX_DURATION",
+    "SERVICE": "SERVICE_TIME_SECTION",
+    "CAPACITY|CAPACITIES": "CAPACITY_SECTION",
+    "DEPOTS?": "VEHICLES_DEPOT_SECTION",
+    "PICKUPS?|BACKHAULS?": "BACKHAUL_SECTION",
+}
 
 
 @dataclass(frozen=True)
@@ -82,12 +121,36 @@ class Entry:
         return np.array([number for _, row in self.rows(limit) for number in row])
 
 
-def split_entries(text: str) -> dict[str, Entry]:
-    """The entries by upper-case keyword, up to and including EOF."""
-    text = "\n" + (text if text.isascii() else text.translate(_PASTED))
+Entries = dict[str, Entry]
+
+
+def read_entries(text: str) -> Entries:
+    """Return a file's entries by upper-case keyword. Solomon's format is put in VRPLIB's terms."""
+    text = text if text.isascii() else text.translate(_PASTED)
+    heading = _SOLOMON_HEADING.search(text[:2000])
+    if heading and "DIMENSION" not in text[:2000].upper():
+        return _solomon_entries(text, heading.end())
+    entries = _split_entries("\n" + text)
+    if "DIMENSION" not in entries:
+        raise InputError(
+            "it has no DIMENSION line, so it is not a VRPLIB instance. Name a .vrp file, or the "
+            "instance.json that `roadvrp gen` or `roadvrp import` wrote."
+        )
+    _check_scope(entries)
+    return entries
+
+
+def required(entries: Entries, key: str) -> Entry:
+    """Return the entry of a keyword that the file must have."""
+    if key not in entries:
+        raise InputError(f"it has no {key}. Add one, or check that the file is not cut short.")
+    return entries[key]
+
+
+def _split_entries(text: str) -> Entries:
     if "#" in text:
         text = _REMARK.sub(r"\1", text)
-    entries: dict[str, Entry] = {}
+    entries: Entries = {}
     line, counted = 0, 0
     match = _KEYWORD.search(text)
     if match is None or text[: match.start()].strip():
@@ -108,3 +171,82 @@ def split_entries(text: str) -> dict[str, Entry]:
     if match:
         warn(f"Ignored what follows EOF on line {line} of the VRPLIB file: {match[1][:40]}.")
     return entries
+
+
+def _solomon_entries(text: str, table_start: int) -> Entries:
+    """Read a name, the number of vehicles and their capacity, and then a row for each node."""
+    name, _, head = text[:table_start].strip().partition("\n")
+    fleet = re.findall(r"(?<!\S)[0-9][0-9.]*(?!\S)", head)
+    if len(fleet) != 2:
+        raise InputError(
+            "in Solomon's format, the first line is a name, and the NUMBER and CAPACITY of the "
+            "vehicles follow above the customers. Add them."
+        )
+    table = Entry("the table of customers", text.count("\n", 0, table_start) + 1, "")
+    rows = [line.split() for line in text[table_start:].split("\n")]
+    for line, row in enumerate(rows, table.line):
+        if len([table.number(word, line) for word in row]) not in (0, 7):
+            raise table.fault(
+                "a row in Solomon's format holds the customer, x, y, demand, ready time, due date "
+                f"and service time: 7 numbers, not {len(row)}.",
+                line,
+            )
+    nodes = [row[0] for row in rows if row]
+    if not nodes:
+        raise table.fault("no customers follow. Check that the file is not cut short.")
+
+    def columns(first: int, last: int) -> str:
+        return "\n".join(" ".join(row[:1] + row[first : last + 1]) for row in rows)
+
+    values = {
+        "NAME": name,
+        "DIMENSION": str(len(nodes)),
+        "VEHICLES": fleet[0],
+        "CAPACITY": fleet[1],
+        "EDGE_WEIGHT_TYPE": SOLOMON_LENGTHS,
+        "NODE_COORD_SECTION": columns(1, 2),
+        "DEMAND_SECTION": columns(3, 3),
+        "TIME_WINDOW_SECTION": columns(4, 5),
+        "SERVICE_TIME_SECTION": columns(6, 6),
+        "DEPOT_SECTION": min(nodes, key=float),
+    }
+    return {key: Entry(key, table.line, value) for key, value in values.items()}
+
+
+def _check_scope(entries: Entries) -> None:
+    for entry in entries.values():
+        if not _MODELLED.fullmatch(entry.key) and not _DESCRIPTIVE.fullmatch(entry.key):
+            _check_unknown(entry)
+    kind = entries.get("TYPE")
+    if kind and kind.word and not _MODELLED_TYPES.fullmatch(kind.word):
+        meaning = _look_up(kind.word, _NOT_MODELLED) or "another kind of problem"
+        raise kind.fault(f"TYPE {kind.value[:30]} means {meaning}, which roadvrp does not model.")
+    if kind and kind.word.endswith("TW") and "TIME_WINDOW_SECTION" not in entries:
+        raise kind.fault(
+            f"TYPE {kind.value} means time windows, but there is no TIME_WINDOW_SECTION. Add it, "
+            "or make the type CVRP."
+        )
+
+
+def _check_unknown(entry: Entry) -> None:
+    """Refuse a keyword that may set a rule: a section, or one with numbers or a yes."""
+    key = entry.key[:40]
+    sets_rule = re.match(r"(?i)([-+.]?\d[\d.,e+]*|yes|true)(?!\S)", entry.value)
+    if not sets_rule and not entry.key.endswith("_SECTION"):
+        warn(f"Ignored line {entry.line} of the VRPLIB file, which starts with {key}.")
+    elif meaning := _look_up(entry.key, _NOT_MODELLED):
+        raise entry.fault(
+            f"{key} sets {meaning}, which roadvrp does not model. Delete it to plan without that."
+        )
+    else:
+        known = _look_up(entry.key, _OTHER_KEYWORD)
+        remedy = f"If it means {known}, call it that" if known else "Correct its spelling"
+        raise entry.fault(
+            f"roadvrp does not know {key}, which may be a constraint. {remedy}, or delete it to "
+            "plan without it."
+        )
+
+
+def _look_up(key: str, meanings: dict[str, str]) -> str | None:
+    found = (name for words, name in meanings.items() if re.search(f"(^|_)({words})($|_)", key))
+    return next(found, None)

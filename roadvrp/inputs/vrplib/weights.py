@@ -1,10 +1,14 @@
 """The cost matrix of a VRPLIB file, from coordinates or from any of TSPLIB's explicit layouts."""
 
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from roadvrp._arrays import Floats, Ints
 from roadvrp.inputs.vrplib.syntax import MAX_MAGNITUDE, Entry
-from roadvrp.problem.sites import Sites
 
 # Whether each row runs right of the diagonal, and whether it includes the diagonal.
 # One triangle read by columns is the other read by rows.
@@ -21,26 +25,45 @@ _TRIANGLES = {
 _CELLS_IN_CACHE = 30_000
 
 
-def euclidean_costs(sites: Sites, size: int) -> Floats:
-    """A few rows at a time, so that nothing but the result is large."""
-    stops = np.arange(size)
-    cost = np.empty((size, size))
-    assert sites.xy is not None
-    x, y = sites.xy.T.copy()
-    step = max(1, _CELLS_IN_CACHE // size)
-    for first in stops[::step]:
-        rows = slice(first, first + step)
-        block = cost[rows]
-        np.sqrt((x[rows, None] - x) ** 2 + (y[rows, None] - y) ** 2, out=block)
-        if sites.rounding == "nearest":
-            np.floor(block + 0.5, out=block)
-        elif sites.rounding == "up":
-            np.ceil(block, out=block)
-    return cost
+def rounded(values: ArrayLike, rounding: str) -> Floats:
+    """Round lengths or times in one of the ways that published costs assume."""
+    numbers = np.asarray(values, np.float64)
+    if rounding == "round":
+        return np.floor(numbers + 0.5)
+    if rounding == "dimacs":
+        return np.floor(10 * numbers) / 10
+    if rounding == "exact":
+        return np.round(1000 * numbers) / 1000
+    return np.ceil(numbers) if rounding == "up" else numbers
+
+
+@dataclass(frozen=True, eq=False)
+class EuclideanMatrix:
+    """The rounded distances between points. The whole array is built only when it is asked for."""
+
+    xy: Floats
+    rounding: str
+
+    def __getitem__(self, legs: Any, /) -> Floats:
+        (x, y), (tails, heads) = self.xy.T, (np.asarray(ends, np.intp) for ends in legs)
+        lengths = np.sqrt((x[tails] - x[heads]) ** 2 + (y[tails] - y[heads]) ** 2)
+        return rounded(lengths, self.rounding)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
+        return np.array(self._whole, dtype, copy=copy)
+
+    @cached_property
+    def _whole(self) -> Floats:
+        """Fill in a few rows at a time, so that nothing but the result is large."""
+        stops = np.arange(len(self.xy))
+        whole, step = np.empty((len(stops),) * 2), max(1, _CELLS_IN_CACHE // len(stops))
+        for first in stops[::step]:
+            whole[first : first + step] = self[stops[first : first + step, None], stops]
+        return whole
 
 
 def explicit_costs(layout: Entry, section: Entry, order: Ints) -> Floats:
-    """The matrix whose stop `i` is the file's `order[i]`-th node. Its diagonal is zero."""
+    """Return the matrix whose stop `i` is the file's `order[i]`-th node. Its diagonal is zero."""
     name, size = layout.word, len(order)
     if name != "FULL_MATRIX" and name not in _TRIANGLES:
         raise layout.fault(
@@ -68,7 +91,7 @@ def explicit_costs(layout: Entry, section: Entry, order: Ints) -> Floats:
             f"the weight in row {row + 1}, column {column + 1} is {cost[row, column]:.10g}. "
             f"Weights lie between 0 and {MAX_MAGNITUDE:g}; give a forbidden leg a large one."
         )
-    return cost[np.ix_(order, order)] if order[0] else cost
+    return cost[np.ix_(order, order)] if (np.diff(order) < 0).any() else cost
 
 
 def _mirrored(weights: Floats, size: int, upper: bool, diagonal: bool) -> Floats:

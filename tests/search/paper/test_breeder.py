@@ -59,7 +59,7 @@ def test_the_smallest_problems(customers, vehicles, criterion):
 
 def test_no_demand_no_distance_and_no_coordinates():
     problem = random_problem()
-    nothing = np.zeros_like(problem.travel)
+    nothing = np.zeros_like(problem.whole_travel)
     problem = replace(problem, cost=nothing, demand=nothing[0], sites=Sites(None, matrix=nothing))
     (plan,) = solve(problem, "msc", 3)
     assert (plan.cost, len(plan.routes)) == (0, 3)
