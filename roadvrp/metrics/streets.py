@@ -1,16 +1,21 @@
 """road_cross and shared_km, on the paths that routes drive between their customers."""
 
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
 import numpy as np
 from pyproj import Geod
 
 from roadvrp._arrays import Ints
 from roadvrp.metrics.crossing import Crossing
-from roadvrp.metrics.planar import planar, segment_keys
+from roadvrp.metrics.planar import distinct, planarise, segment_keys
 from roadvrp.metrics.sides import side_changes
 from roadvrp.problem.criteria import Route, Routes
 from roadvrp.problem.paths import DrivenPaths
 
 _EARTH = Geod(ellps="WGS84")
+
+_planarised: WeakKeyDictionary[DrivenPaths, DrivenPaths] = WeakKeyDictionary()
 
 
 def road_crossings(paths: DrivenPaths, routes: Routes) -> list[Crossing]:
@@ -22,7 +27,7 @@ class Streets:
     """Measures plans on one set of paths, and remembers the routes that it has traced."""
 
     def __init__(self, paths: DrivenPaths) -> None:
-        self._paths = planar(paths)
+        self._paths = _planar(paths)
         self._traced: dict[tuple[int, ...], tuple[Ints, Ints]] = {}
 
     def crossings(self, routes: Routes) -> list[Crossing]:
@@ -48,6 +53,17 @@ class Streets:
         stops = tuple(route)
         if stops not in self._traced:
             path = self._paths.through(stops)
-            keys = np.sort(segment_keys(path, len(self._paths.lonlat)))
-            self._traced[stops] = path, keys[np.diff(keys, prepend=-1) > 0]
+            self._traced[stops] = path, distinct(segment_keys(path, len(self._paths.lonlat)))
         return self._traced[stops]
+
+
+def _planar(paths: DrivenPaths) -> DrivenPaths:
+    """Planarise the paths once, however many plans are measured and drawn on them."""
+    if paths not in _planarised:
+        planar = planarise(paths.lonlat, [leg.path for leg in paths.legs.values()])
+        legs = {
+            pair: replace(leg, path=planar.path(number))
+            for number, (pair, leg) in enumerate(paths.legs.items())
+        }
+        _planarised[paths] = DrivenPaths(planar.lonlat, legs)
+    return _planarised[paths]
