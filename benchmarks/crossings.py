@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 import roadvrp
-from benchmarks.scoring import plan, timed
+from benchmarks.scoring import timed
 from roadvrp._arrays import Ints
 from roadvrp._jit import kernel
 from roadvrp.graph.router import Router
@@ -36,11 +36,11 @@ def count_all(paths: crossings.LegPaths, stops: Ints, sizes: Ints, rounds: int) 
 @click.option("--routes", "slots", default=8)
 @click.option("--neighbours", default=60, help="Known legs from each stop.")
 def main(network: str, count: int, slots: int, neighbours: int) -> None:
-    """Time the count for one route, and check the plan's total against the metrics."""
+    """Time the count for one route of a cheap plan, and check the total against the metrics."""
     instance = roadvrp.generate(n=count, k=slots, network=network)
     lonlat = np.array([(stop.lon, stop.lat) for stop in instance.stops])
     xy = local_metres(lonlat, lonlat[0])
-    routes = plan(xy, slots, np.random.default_rng(0))
+    routes = roadvrp.solve(instance, criterion="none", generations=1).front.plans[0].routes
     _, near = KDTree(xy[1:]).query(xy[1:], neighbours + 1)
     legs = {(tail, head) for tail, row in enumerate(near + 1, 1) for head in row[1:].tolist()}
     legs.update(leg for route in routes for leg in pairwise(route))

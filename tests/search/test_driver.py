@@ -182,7 +182,9 @@ def test_a_given_plan_that_breaks_the_rules_is_never_reported(customers, vehicle
 
 def test_demands_that_do_not_pack_are_told_what_to_change():
     plain = random_problem(customers=5, vehicles=2)
-    problem = replace(plain, demand=np.array([0.0, 4, 4, 4, 4, 4]), vehicle_types=with_capacity(plain, 10.0))
+    problem = replace(
+        plain, demand=np.array([0.0, 4, 4, 4, 4, 4]), vehicle_types=with_capacity(plain, 10.0)
+    )
     with pytest.raises(InfeasibleError, match=r"2 vehicles of capacity 10.*--fleet free"):
         search(problem, "mssc", generations=3)
     assert len(search(replace(problem, fleet="free"), "none", generations=3).plans[0].routes) == 3

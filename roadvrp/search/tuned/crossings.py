@@ -117,7 +117,7 @@ def _rotation_system(planar: PlanarPaths) -> tuple[Ints, Ints, Ints, Ints]:
 
     def dart(start: Ints, towards: Ints) -> Ints:
         wanted = points[start].astype(np.int64) * len(lonlat) + points[towards]
-        return by_key[np.searchsorted(keys[by_key], wanted)] + 1
+        return np.asarray(by_key[np.searchsorted(keys[by_key], wanted)] + 1)
 
     visits = np.flatnonzero(is_junction[points])
     first_visits = np.searchsorted(visits, starts)
@@ -308,10 +308,10 @@ def _side_changes(paths: LegPaths, scratch: Scratch, visits: int) -> tuple[int, 
         junction = paths.junction[scratch.other[visit]]
         own_visit = scratch.last_visit[junction]
         while own_visit:
-            end = _crossing_from(paths, scratch, np.int64(own_visit), visit)
-            place = np.int64(min(junction, end)) << 32 | np.int64(max(junction, end))
+            end = _crossing_from(paths, scratch, own_visit, visit)
+            place = min(junction, end) * len(paths.junction) + max(junction, end)
             if end and _is_new(scratch.places, count, place):
-                count, customer = count + 1, np.int64(scratch.customer[own_visit])
+                count, customer = count + 1, scratch.customer[own_visit]
             own_visit = scratch.earlier_visit[own_visit]
     return count, customer
 
