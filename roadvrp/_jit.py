@@ -1,25 +1,87 @@
-"""The `@kernel` decorator: numba without the GIL, cached in the user's cache folder."""
+"""Compile kernels with numba: without the GIL, and cached in the user's cache folder."""
 
 import hashlib
 import inspect
 import os
-from collections.abc import Callable
+import pickle
+import signal
+import threading
+import time
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import caching, event, serialize, sigutils
 
 from roadvrp._files import cache_folder
+from roadvrp._progress import say
+from roadvrp.errors import warn
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent
+_SECONDS_BETWEEN_LINES = 5
+
+
+def kernel(function: Function) -> Function:
+    """Compile the function on its first call."""
+    return _compile(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """Compile a kernel that allocates nothing, and so can skip numba's reference counting."""
+    return _compile(function, _nrt=False, error_model="numpy")
+
+
+def inner_kernel(function: Function) -> Function:
+    """Inline a lean kernel into the kernels that call it, which spares passing its many arrays."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    return cast(Function, numba.njit(_nrt=False, error_model="numpy", **options)(function))
+
+
+def is_compiled(function: Callable[..., Any]) -> bool:
+    """Tell whether a first call will be quick, because the kernel is in memory or in the cache."""
+    if getattr(function, "signatures", True):
+        return True
+    source = inspect.unwrap(function)
+    target = _cache_folder_for(Path(inspect.getfile(source)).parent)
+    return target is not None and any(target.glob(f"*/*.{source.__name__}-*.nbc"))
+
+
+@contextmanager
+def compilation_progress(shown: bool = True) -> Iterator[None]:
+    """Say so if a kernel has to be compiled within the block, and again every few seconds."""
+    started, due = 0.0, 0.0
+
+    def report() -> None:
+        nonlocal started, due
+        if (now := time.monotonic()) < due:
+            return
+        if started:
+            say(f"Still compiling: {now - started:.0f} s")
+        else:
+            say("Compiling the search. This can take half a minute, and only the first time.")
+        started, due = started or now, now + _SECONDS_BETWEEN_LINES
+
+    with _between_compiler_passes(report) if shown else nullcontext():
+        yield
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    dispatcher = numba.njit(nogil=True, **options)(function)
+    if not numba.config.DISABLE_JIT:
+        dispatcher._cache = _cache_of(function)
+        dispatcher.compile = _deferring_ctrl_c()(dispatcher.compile)
+    return cast(Function, dispatcher)
 
 
 @cache
-def _cache_for(folder: Path) -> Path | None:
-    """A writable folder named after every source that the kernels in `folder` can call.
+def _cache_folder_for(folder: Path) -> Path | None:
+    """Return a writable folder named after every source that the kernels in `folder` can call.
 
     numba checks only a kernel's own file, so it would keep stale code for one in another file.
     Kernels may call those of their own folder and of the folders above it.
@@ -38,36 +100,97 @@ def _cache_for(folder: Path) -> Path | None:
     return target if os.access(target, os.W_OK) else None
 
 
-def _compile(function: Function, **options: Any) -> Function:
-    target = _cache_for(Path(inspect.getfile(function)).parent)
-    # numba reads this setting as it decorates; other libraries' kernels must not see ours.
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(target or "")
+def _cache_of(function: Callable[..., Any]) -> Any:
+    if target := _cache_folder_for(Path(inspect.getfile(function)).parent):
+        # numba reads this setting here; other libraries' kernels must not see ours.
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(target)
+        try:
+            with suppress(OSError, RuntimeError):
+                found = _HealingCache(function)
+                # On a full disk numba settles for any other folder, where code could go stale.
+                if Path(found.cache_path).is_relative_to(target):
+                    return found
+        finally:
+            numba.config.CACHE_DIR = previous
+    return caching.NullCache()
+
+
+class _CheckedCode(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    """Stores code under zlib's checksum, since running damaged code would crash the process."""
+
+    def reduce(self, compiled: Any) -> bytes:
+        return zlib.compress(serialize.dumps(super().reduce(compiled)), level=1)
+
+    def rebuild(self, context: Any, stored: bytes) -> Any:
+        return super().rebuild(context, pickle.loads(zlib.decompress(stored)))
+
+
+class _HealingCache(caching.FunctionCache):  # type: ignore[misc]
+    """numba's cache, except that what cannot be read is compiled again, and writing may fail."""
+
+    _impl_class = _CheckedCode
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            compiled = super().load_overload(signature, context)
+        except Exception:  # Unpickling damaged bytes can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+        # numba writes the index first, so after a failed write it can point at another variant.
+        wanted = sigutils.normalize_signature(signature)[0]
+        return compiled if compiled and compiled.signature.args == wanted else None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except Exception as error:
+            _warn_once_not_cached(getattr(error, "strerror", None) or "its files are damaged")
+
+
+@cache
+def _warn_once_not_cached(reason: str) -> None:
+    warn(f"Cannot keep compiled code in {cache_folder()}: {reason}. The next run compiles again.")
+
+
+@contextmanager
+def _between_compiler_passes(action: Callable[[], None]) -> Iterator[None]:
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: Any) -> None:
+            action()
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:run_pass", Listener()):
+        yield
+
+
+@contextmanager
+def _deferring_ctrl_c() -> Iterator[None]:
+    """Hold Ctrl-C back until the compiler's next pass.
+
+    Raised within one of LLVM's callbacks, it would be printed, lost, and leave the kernel broken.
+    """
+    handler, main = signal.getsignal(signal.SIGINT), threading.main_thread()
+    if threading.current_thread() is not main or not callable(handler):
+        yield
+        return
+    pressed: list[tuple[int, Any]] = []
+
+    def hold(number: int, frame: Any) -> None:
+        pressed.append((number, frame))
+
+    def release() -> None:
+        if pressed and threading.current_thread() is main:
+            handler(*pressed.pop())
+
+    signal.signal(signal.SIGINT, hold)
     try:
-        return cast(Function, numba.njit(nogil=True, cache=bool(target), **options)(function))
+        with _between_compiler_passes(release):
+            yield
     finally:
-        numba.config.CACHE_DIR = previous
-
-
-def kernel(function: Function) -> Function:
-    """Compile on first call."""
-    return _compile(function)
-
-
-def lean_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing, and so can skip numba's reference counting."""
-    return _compile(function, _nrt=False, error_model="numpy")
-
-
-def inner_kernel(function: Function) -> Function:
-    """A lean kernel that only other kernels call. Inlining spares passing its many arrays."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(Function, numba.njit(_nrt=False, error_model="numpy", **options)(function))
-
-
-def is_compiled(function: Callable[..., Any]) -> bool:
-    """Whether a first call will be quick, because the kernel is in memory or in the cache."""
-    if getattr(function, "signatures", True):
-        return True
-    source = inspect.unwrap(function)
-    target = _cache_for(Path(inspect.getfile(source)).parent)
-    return target is not None and any(target.glob(f"*/*.{source.__name__}-*.nbc"))
+        # The handler, once called, may have installed another.
+        if signal.getsignal(signal.SIGINT) is hold:
+            signal.signal(signal.SIGINT, handler)
+        release()

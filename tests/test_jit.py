@@ -1,0 +1,100 @@
+import errno
+import signal
+
+import numba
+import pytest
+from numba.core import caching, codegen
+
+from roadvrp import _jit
+from roadvrp.errors import RoadVRPWarning
+
+
+def doubled(value):
+    return 2 * value
+
+
+@pytest.fixture(autouse=True)
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setattr(_jit, "_cache_folder_for", lambda folder: tmp_path)
+    _jit._warn_once_not_cached.cache_clear()
+    return tmp_path
+
+
+def was_cached(value=21):
+    """Call the kernel as a new process would."""
+    fresh = _jit.kernel(doubled)
+    assert fresh(value) == 2 * value
+    return bool(fresh.stats.cache_hits)
+
+
+def full_disk(*_, **__):
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+
+DAMAGE = {
+    "emptied": lambda data: b"",
+    "cut": lambda data: data[: len(data) // 2],
+    "with a hole": lambda data: data[: len(data) // 2] + bytes(64) + data[len(data) // 2 + 64 :],
+}
+
+
+@pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
+@pytest.mark.parametrize("damage", DAMAGE.values(), ids=DAMAGE)
+def test_a_damaged_cache_heals(cache, files, damage):
+    assert not was_cached()
+    [path] = cache.rglob(files)
+    path.write_bytes(damage(path.read_bytes()))
+    assert [was_cached(), was_cached()] == [False, True]
+
+
+def test_a_full_disk_gives_one_warning_and_the_right_variant(cache, monkeypatch):
+    was_cached(21)
+    next(cache.rglob("*.nbi")).write_bytes(b"")
+    monkeypatch.setattr(caching.IndexDataCacheFile, "_save_data", full_disk)
+    with pytest.warns(RoadVRPWarning, match="No space left") as warned:
+        assert [was_cached(0.25), was_cached(0.25)] == [False, False]
+    assert len(warned) == 1
+
+
+def test_without_a_folder_for_the_cache_nothing_is_stored(cache, monkeypatch):
+    monkeypatch.setattr(caching.os, "makedirs", full_disk)
+    assert [was_cached(), was_cached()] == [False, False]
+
+
+def test_ctrl_c_within_a_callback_of_llvm_stops_the_compilation_cleanly(monkeypatch):
+    def pressed(buffer):
+        signal.raise_signal(signal.SIGINT)
+        monkeypatch.undo()
+        return buffer
+
+    inner = _jit.kernel(doubled)
+    outer = _jit.kernel(lambda value: inner(value))
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    engine = numba.core.registry.cpu_target.target_context.codegen()._engine._ee
+    monkeypatch.setattr(
+        engine,
+        "_object_cache_notify",
+        lambda module, buffer: codegen.JITCodeLibrary._object_compiled_hook(
+            module, pressed(buffer)
+        ),
+    )
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            outer(1)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert outer(1) == 2
+
+
+def test_progress_is_shown_only_while_compiling(capsys, monkeypatch):
+    monkeypatch.setattr(_jit, "_SECONDS_BETWEEN_LINES", 0)
+    with _jit.compilation_progress():
+        was_cached()
+        first, second, *_ = capsys.readouterr().err.splitlines()
+        was_cached()
+    with _jit.compilation_progress(shown=False):
+        was_cached(0.5)
+    assert first.startswith("Compiling")
+    assert second.startswith("Still compiling")
+    assert capsys.readouterr().err == ""
