@@ -1,16 +1,16 @@
 """How long the exact solver takes to prove a front, by size: `python -m benchmarks.exact`."""
 
 import time
-from typing import get_args
 
 import click
 
 import roadvrp
 from roadvrp.api.opening import open_problem
 from roadvrp.exact.front import exact_front
-from roadvrp.problem.criteria import Criterion
+from roadvrp.problem.criteria import CLUSTERING_CRITERIA, Criterion
 
 VEHICLES = 3
+CRITERIA = (*CLUSTERING_CRITERIA, "none")
 
 
 @click.command(context_settings={"show_default": True})
@@ -19,9 +19,9 @@ VEHICLES = 3
 @click.option(
     "--criterion",
     "criteria",
-    type=click.Choice(get_args(Criterion)),
+    type=click.Choice(CRITERIA),
     multiple=True,
-    default=get_args(Criterion),
+    default=CRITERIA,
 )
 @click.option("--seconds", default=60.0, help="Give up on a criterion after a run this long.")
 def main(

@@ -2,17 +2,18 @@
 
 import math
 from dataclasses import replace
+from numbers import Real
 
 from roadvrp._progress import say
 from roadvrp.api.finishing import check_max_extra, finish
 from roadvrp.api.opening import ProblemOptions, Source, open_problem
 from roadvrp.errors import InputError, warn
-from roadvrp.exact.front import PRACTICAL_CUSTOMERS, exact_front
+from roadvrp.exact.front import PRACTICAL_CUSTOMERS, check_scope, exact_front
 from roadvrp.output.result import Result
 from roadvrp.problem.criteria import Criterion
 from roadvrp.problem.fleet import Fleet
 from roadvrp.problem.front import DEFAULT_MAX_EXTRA, Front, Plan, thinned
-from roadvrp.problem.problem import Problem
+from roadvrp.problem.problem import LegTable, Problem
 
 _STAND_IN_GENERATIONS = 5
 
@@ -23,19 +24,55 @@ def solve_exact(
     criterion: Criterion = "mssc",
     time_limit: float | None = None,
     k: int | None = None,
-    fleet: Fleet = "exact",
+    fleet: Fleet | None = None,
+    rounding: str | None = None,
     max_extra: float = DEFAULT_MAX_EXTRA,
     progress: bool = False,
 ) -> Result:
-    """Prove the front of a small Instance, instance.json or VRPLIB file with an integer model.
+    """Prove the front of a small capacitated instance with the paper's integer model.
 
-    After `time_limit` seconds, or on Ctrl-C, it returns what it has: `front.complete` is then
-    false, and each plan's `proved` tells whether it surely lies on the true front.
+    Parameters
+    ----------
+    instance
+        An `Instance`, or the path of an instance.json or a VRPLIB file. About 15 customers are
+        practical, or 50 for cost alone.
+    criterion
+        "mssc", "msc", "dmin", or "none" for cost alone.
+    time_limit
+        Stop after this many seconds. Ctrl-C stops it too.
+    k
+        The number of vehicles, if not the instance's own.
+    fleet
+        "exact", "at-most" or "free", if not the instance's own rule.
+    rounding
+        For a VRPLIB file: "round", "dimacs" or "exact".
+    max_extra
+        The chosen plan costs at most this many per cent more than the cheapest.
+    progress
+        Print each plan on standard error as it is found.
+
+    Returns
+    -------
+    Result
+        If it was stopped early, `front.complete` is false. Each plan's `proved` tells whether it
+        surely lies on the true front.
+
+    Raises
+    ------
+    InputError
+        If the instance is too large, or has a rule that the model lacks, such as time windows.
+    InfeasibleError
+        If the demands do not fit the vehicles.
     """
-    if time_limit is not None and not 0 < time_limit < math.inf:
-        raise InputError(f"The time limit must be a positive number of seconds, not {time_limit}.")
+    if time_limit is not None and not (isinstance(time_limit, Real) and 0 < time_limit < math.inf):
+        raise InputError(
+            f"The time limit must be a positive number of seconds, not {time_limit!r}."
+        )
     check_max_extra(max_extra)
-    problem, router = open_problem(instance, ProblemOptions(k, fleet))
+    problem, router = open_problem(instance, ProblemOptions(k, fleet, rounding), whole_matrix=False)
+    check_scope(problem, criterion)
+    if router and isinstance(problem.travel, LegTable):
+        problem = replace(problem, travel=router.times())
 
     def report(found: int, newest: Plan | None) -> None:
         if newest:
@@ -57,7 +94,7 @@ def solve_exact(
 
 
 def _stand_in(problem: Problem, empty: Front) -> Front:
-    """Until its last cut the model holds no feasible plan, so an early stop can leave none."""
+    """Search for a few plans, since the model holds no feasible one until its last cut."""
     from roadvrp.search.driver import search
 
     warn("The exact solver stopped before it had a plan. These come from a short search, unproved.")

@@ -22,6 +22,7 @@ from roadvrp.cli import options
 )
 @options.k
 @options.fleet
+@options.rounding
 @options.max_extra
 @options.out_folder
 def command(instance: Path, output: Path, **settings: Any) -> None:
@@ -41,7 +42,7 @@ def command(instance: Path, output: Path, **settings: Any) -> None:
 
 @contextmanager
 def _muted_stdout() -> Iterator[None]:
-    """HiGHS prints stray debugging lines from C++, whatever its options say."""
+    """Hide the debugging lines that HiGHS prints from C++, whatever its options say."""
     kept = os.dup(1)
     try:
         with Path(os.devnull).open("wb") as nowhere:

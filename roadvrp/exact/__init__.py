@@ -1,1 +1,1 @@
-"""The integer model. Private: import from `roadvrp`."""
+"""The paper's integer model, which proves a front. Private: import from `roadvrp`."""

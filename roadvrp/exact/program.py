@@ -21,8 +21,9 @@ Term = tuple[ArrayLike, ArrayLike]
 
 @dataclass(frozen=True)
 class Answer:
-    """If `finished`, `values` is optimal, or None as nothing is feasible. No solution costs less
-    than `bound`.
+    """What HiGHS found. No solution costs less than `bound`.
+
+    If `finished`, `values` is optimal, or None because nothing is feasible.
     """
 
     values: Floats | None
@@ -31,22 +32,21 @@ class Answer:
 
 
 class Program:
-    """Minimises. Every variable lies between 0 and its entry in `upper`."""
+    """A programme that minimises `cost`. Every variable lies between 0 and its entry in `upper`."""
 
     def __init__(self) -> None:
         self.upper: Floats = np.empty(0)
-        self._cost: Floats = np.empty(0)
+        self.cost: Floats = np.empty(0)
         self._whole: Floats = np.empty(0)
         self._entries: list[tuple[Floats, Ints, Ints]] = []
         self._low: list[float] = []
         self._high: list[float] = []
 
-    def variables(
-        self, count: int, *, whole: bool, upper: ArrayLike = 1, cost: ArrayLike = 0
-    ) -> Ints:
+    def variables(self, count: int, *, whole: bool, upper: ArrayLike = 1) -> Ints:
+        """Add variables that cost nothing, and return their numbers."""
         first = len(self.upper)
         self.upper = np.r_[self.upper, np.broadcast_to(upper, count)]
-        self._cost = np.r_[self._cost, np.broadcast_to(cost, count)]
+        self.cost = np.r_[self.cost, np.zeros(count)]
         self._whole = np.r_[self._whole, np.full(count, whole)]
         return np.arange(first, first + count)
 
@@ -62,12 +62,13 @@ class Program:
         self._high += np.broadcast_to(high, count).tolist()
 
     def solve(self, seconds: float, *, relaxed: bool = False) -> Answer:
+        """Solve to a gap of zero, or solve only the linear relaxation."""
         if seconds <= 0:
             return Answer(None, -np.inf, finished=False)
         weight, row, variable = map(np.concatenate, zip(*self._entries, strict=True))
         matrix = csr_array((weight, (row, variable)), shape=(len(self._low), len(self.upper)))
         result = _interruptibly(
-            c=self._cost,
+            c=self.cost,
             integrality=self._whole * (not relaxed),
             bounds=Bounds(0, self.upper),
             constraints=LinearConstraint(matrix, self._low, self._high),
@@ -82,8 +83,25 @@ class Program:
         raise RoadVRPError(f"HiGHS failed: {result.message} Use `roadvrp solve` instead.")
 
 
+def without_gaps(weights: Floats, terms: int) -> Floats:
+    """Shrink huge weights, such as 10^12 for a forbidden leg, but keep the order of all sums.
+
+    Beside such weights the ordinary ones would vanish in HiGHS's tolerances. If each weight is a
+    multiple of a huge one plus a small rest, the huge one need only outweigh the rests of two sums
+    of up to `terms` weights.
+    """
+    sizes = np.unique(np.abs(weights[weights != 0]))
+    for huge in sizes[sizes > 4 * terms * np.r_[0, sizes][:-1]][::-1]:
+        multiples = np.round(weights / huge)
+        rests = weights - multiples * huge
+        if huge > 4 * terms * np.abs(rests).max() + 1 and np.abs(multiples).max() <= terms:
+            rests = without_gaps(rests, terms)
+            return np.asarray(multiples * (4 * terms * np.abs(rests).max() or 1) + rests)
+    return weights
+
+
 def _interruptibly(**arguments: Any) -> Any:
-    """HiGHS ignores Ctrl-C, so it runs on a thread that can be left behind."""
+    """Run HiGHS, which ignores Ctrl-C, on a thread that can be left behind."""
     outcome: Future[Any] = Future()
 
     def work() -> None:

@@ -9,15 +9,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from roadvrp._arrays import Floats
-from roadvrp.exact.routing import vehicles_needed
 from roadvrp.problem.problem import Problem
 
 # A cut violated by less than this barely moves the bound.
 _WORTHWHILE = 0.05
 
 
+def vehicles_needed(problem: Problem, load: float) -> int:
+    """Count the vehicles that a load needs: at least one, even for customers without demand."""
+    return max(1, int(np.ceil(load / problem.load_limit)))
+
+
 def overloaded_sets(problem: Problem, joined: Floats) -> list[list[int]]:
-    """Sets that too few vehicles enter for their demand. `joined` counts legs either way."""
+    """Find sets that too few vehicles enter for their demand. `joined` counts legs either way."""
     found = []
     for seed in range(1, len(joined)):
         worst = _WORTHWHILE
@@ -30,7 +34,7 @@ def overloaded_sets(problem: Problem, joined: Floats) -> list[list[int]]:
 
 
 def divided_sets(joined: Floats, together: Floats) -> list[tuple[list[int], list[int]]]:
-    """Sets that too few routes enter, each with the members that show it by riding apart."""
+    """Find sets that too few routes enter, each with the members that show it by riding apart."""
     found = []
     for seed in range(1, len(joined)):
         worst = _WORTHWHILE
@@ -43,7 +47,7 @@ def divided_sets(joined: Floats, together: Floats) -> list[tuple[list[int], list
 
 
 def _grown_sets(joined: Floats, seed: int) -> Iterator[tuple[list[int], float]]:
-    """Ever larger sets, each with its size less the legs within it."""
+    """Yield ever larger sets, each with its size less the legs within it."""
     stops, entering = [seed], 1.0
     pull = joined[seed].copy()
     pull[[0, seed]] = -np.inf
@@ -57,7 +61,7 @@ def _grown_sets(joined: Floats, seed: int) -> Iterator[tuple[list[int], float]]:
 
 
 def _riding_apart(together: Floats, stops: list[int]) -> tuple[list[int], float]:
-    """Members that need many routes: at least their number less their pairs that share one."""
+    """Pick members that need many routes: their number, less their pairs that share one."""
     among = together[np.ix_(stops, stops)]
     members, routes = [], 0.0
     gain = np.ones(len(stops))
