@@ -7,9 +7,11 @@ from roadvrp._checks import check_number
 from roadvrp.api.opening import with_driven_legs
 from roadvrp.errors import option
 from roadvrp.metrics.scoring import plan_metrics
-from roadvrp.output.result import Result, build_result
+from roadvrp.output.backdrop import nearby_streets
+from roadvrp.output.result import Result
+from roadvrp.output.solution import Solution
 from roadvrp.problem.front import Front, choose
-from roadvrp.problem.problem import Problem
+from roadvrp.problem.problem import LegTable, Matrix, Pair, Problem
 
 if TYPE_CHECKING:
     from roadvrp.graph.router import Router
@@ -32,5 +34,15 @@ def finish(problem: Problem, router: "Router | None", front: Front, max_extra: f
         baseline=plans[-1] if front.baseline else None,
         chosen=choose(found, max_extra, front.criterion),
     )
-    network = router.network if router else None
-    return build_result(front, problem, problem.instance, paths, network)
+    # The result keeps what its plans need, and lets the matrices and the network go.
+    legs = list(problem.legs(plans))
+    metres = None if problem.metres is None else _only(legs, problem.metres)
+    problem = replace(problem, travel=_only(legs, problem.travel), metres=metres)
+    if not (router and paths and legs):
+        return Result(Solution(front, problem))
+    return Result(Solution(front, problem, paths, nearby_streets(router.network, paths.lonlat)))
+
+
+def _only(legs: list[Pair], matrix: Matrix) -> LegTable:
+    values = matrix[[tail for tail, _ in legs], [head for _, head in legs]]
+    return LegTable(dict(zip(legs, map(float, values), strict=True)))

@@ -15,7 +15,7 @@ from roadvrp.graph.placing import check_size, too_far
 from roadvrp.graph.snapping import Snapper, mainland
 from roadvrp.inputs.stops.faults import Entry, Fault, refuse_faults
 from roadvrp.inputs.tables import told_apart
-from roadvrp.output.sheets import csv_text
+from roadvrp.output.tables import csv_text
 from roadvrp.problem.network_link import NetworkLink
 
 # Metres. A stop this far from the depot, and ten times nearer when swapped, is taken as swapped.

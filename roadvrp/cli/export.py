@@ -1,4 +1,4 @@
-"""roadvrp export"""
+"""`roadvrp export`."""
 
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ import click
     "--output",
     type=click.Path(path_type=Path, dir_okay=False),
     required=True,
-    help="File to write: .geojson .gpkg .gpx .csv .sol .png .svg .pdf or .html.",
+    help="File to write: .geojson .gpkg .gpx .csv .xlsx .sol .png .svg .pdf or .html.",
 )
 @click.option(
     "--plan",
@@ -23,10 +23,19 @@ import click
     help="A plan's number in front.csv, or chosen, cheapest, compact, baseline or all.",
 )
 @click.option(
+    "--per-vehicle",
+    is_flag=True,
+    help="Write a .gpx, .csv, .pdf or .html for each driver, as NAME-VEHICLE.pdf and so on.",
+)
+@click.option(
+    "--changes", is_flag=True, help="Write a .csv of the stops that moved since the baseline."
+)
+@click.option(
     "--view",
     type=click.Choice(["overview", "map", "front", "compare"]),
     help="Pictures: the map and the front (the default), either alone, or beside the cheapest.",
 )
+@click.option("--territories", is_flag=True, help="Pictures: tint the ground of each route.")
 @click.option("--start", metavar="HH:MM", help="Driver sheets: when the vehicles leave the depot.")
 @click.option(
     "--service-minutes", type=float, default=0.0, help="Driver sheets: the time at each stop."
@@ -43,7 +52,8 @@ def command(folder: Path, output: Path, **options: Any) -> None:
 
     \b
     roadvrp export -o plan.gpkg
-    roadvrp export -o drivers.csv --start 08:00 --service-minutes 5
+    roadvrp export -o drivers.xlsx
+    roadvrp export -o day.pdf --per-vehicle
     roadvrp export -o tidy.pdf --plan compact --view compare
     """
     from roadvrp.output.result import Result

@@ -78,7 +78,7 @@ convention = click.option(
 def _usable_folder(context: click.Context, option: click.Parameter, folder: Path) -> Path:
     """Checked first, so that a long search is not lost for want of a place to write it."""
     from roadvrp.output.exporting import EXTENSIONS
-    from roadvrp.output.staging import check_writable
+    from roadvrp.output.storage.staging import check_writable
 
     if folder.suffix.lower() in EXTENSIONS and not folder.is_dir():
         raise click.BadParameter(

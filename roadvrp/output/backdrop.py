@@ -15,27 +15,55 @@ _MIN_MARGIN_DEGREES = 0.003
 
 @dataclass(frozen=True, eq=False)
 class Backdrop:
-    """Straight pieces of street: `ends` has two positions in `lonlat` a row."""
+    """Straight pieces of street. `ends` has a row for each, of two positions in `lonlat`."""
 
     lonlat: Floats
     ends: Ints
     major: Bools
     credit: str
+    # The streets' names, "" among them, and for each piece its position there.
+    names: tuple[str, ...]
+    name_of: Ints
+
+    def named_pieces(self, around: float) -> tuple[list[str], Floats]:
+        """Return the pieces that have a name: those names, and their two ends, `unwrapped`."""
+        named = np.flatnonzero(np.array(list(map(bool, self.names)), bool)[self.name_of])
+        names = [self.names[name] for name in self.name_of[named].tolist()]
+        return names, unwrapped(self.lonlat, around)[self.ends[named]]
+
+    def lines(self, pieces: Bools, around: float) -> tuple[Floats, Ints]:
+        """Join some pieces into lines. Return their points, `unwrapped`, and each line's count."""
+        import shapely
+
+        if not pieces.any():
+            return np.empty((0, 2)), np.empty(0, np.intp)
+        segments = shapely.linestrings(unwrapped(self.lonlat, around)[self.ends[pieces]])
+        lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(segments)))
+        return shapely.get_coordinates(lines), shapely.get_num_coordinates(lines)
+
+
+def unwrapped(lonlat: Floats, around: float) -> Floats:
+    """Move longitudes by whole turns to within 180° of `around`, so that a map joins up."""
+    turns = np.round((lonlat[:, 0] - around) / 360)
+    return lonlat - np.outer(turns, (360.0, 0.0)) if turns.any() else lonlat
 
 
 def nearby_streets(network: Network, driven: Floats) -> Backdrop:
-    """The streets in a box around the `driven` points; in a large city, those nearest to them."""
+    """Pick the streets in a box round the `driven` points; in a large city, the nearest ones."""
+    lonlat, driven = (unwrapped(points, driven[0, 0]) for points in (network.lonlat, driven))
     low, high = driven.min(axis=0), driven.max(axis=0)
     margin = max(_MARGIN * float((high - low).max()), _MIN_MARGIN_DEGREES)
-    inside = ((network.lonlat >= low - margin) & (network.lonlat <= high + margin)).all(axis=1)
+    inside = ((lonlat >= low - margin) & (lonlat <= high + margin)).all(axis=1)
     arcs = _one_a_street(network, np.flatnonzero(inside[network.tail] | inside[network.head]))
     major = _is_major(network.metres[arcs], network.time[arcs])
     if len(arcs) > MAX_SEGMENTS:
-        kept = _nearest(network.lonlat[network.tail[arcs]], major, driven)
+        kept = _nearest(lonlat[network.tail[arcs]], major, driven)
         arcs, major = arcs[kept], major[kept]
     nodes, ends = np.unique([network.tail[arcs], network.head[arcs]], return_inverse=True)
     ends = ends.reshape(2, -1).T.astype(np.int32)
-    return Backdrop(network.lonlat[nodes], ends, major, network.credit)
+    return Backdrop(
+        network.lonlat[nodes], ends, major, network.credit, ("",), np.zeros(len(ends), np.int32)
+    )
 
 
 def _one_a_street(network: Network, arcs: Ints) -> Ints:

@@ -1,161 +1,253 @@
 """Write plans in the format that a file's extension names."""
 
-from collections.abc import Callable
+import hashlib
+import json
+import os
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
 from pathlib import Path
 
+from roadvrp._files import cache_folder, write_text
 from roadvrp._wording import listing
-from roadvrp.errors import InputError
-from roadvrp.output.catalogue import Catalogue, Entry, PlanName, means_all
-from roadvrp.output.gpx import gpx_bytes
-from roadvrp.output.layers import LAYERS, is_our_geojson
-from roadvrp.output.sheets import Shift, csv_text, driver_rows
-from roadvrp.output.sol import sol_text
-from roadvrp.output.staging import Stage, staged
+from roadvrp.errors import InputError, option
+from roadvrp.output.drivers.handout import HandedRoute, Handout, start_seconds
+from roadvrp.output.drivers.writers import PER_VEHICLE, TIMED, WHOLE_PLAN
+from roadvrp.output.gis.layers import LAYERS, is_our_geojson
+from roadvrp.output.solution import PlanName, Solution, means_all
+from roadvrp.output.storage.staging import Stage, digest, staged
+from roadvrp.output.tables import change_table, csv_text, sol_text
+from roadvrp.problem.front import Plan
 
 _PICTURES = (".png", ".svg", ".pdf")
 _ON_EARTH = (".geojson", ".gpkg", ".gpx")
+# The formats that stops, streets or a benchmark's best plan also come in.
+_ALSO_INPUTS = (*_ON_EARTH, ".csv", ".xlsx", ".sol")
+_LONGEST_TAG_BYTES = 80
 
 
 @dataclass(frozen=True)
 class Request:
-    catalogue: Catalogue
+    """The arguments of `Result.export`."""
+
+    solution: Solution
     path: Path
     plan: PlanName
     view: str | None
-    shift: Shift
+    start: str | None
+    service_minutes: float
     decimal_comma: bool
+    per_vehicle: bool
+    changes: bool
+    territories: bool
 
     @property
     def extension(self) -> str:
         return self.path.suffix.lower()
 
     @property
-    def entries(self) -> list[Entry]:
-        return self.catalogue.pick(self.plan)
+    def plans(self) -> Sequence[Plan]:
+        return self.solution.select(self.plan)
+
+    @property
+    def main_plan(self) -> Plan:
+        """The plan to show first in a file that holds them all."""
+        return self.solution.plan("chosen" if means_all(self.plan) else self.plan)
 
     def beside(self, tag: str) -> str:
         return f"{self.path.stem}-{tag}{self.path.suffix}"
 
-    def file_of(self, entry: Entry) -> str:
-        """For formats that hold one plan a file."""
+    def file_of(self, plan: Plan) -> str:
+        """Name the file of a plan, in a format that holds one plan a file."""
         if not means_all(self.plan):
             return self.path.name
-        digits = len(str(len(self.catalogue.front.plans) - 1))
-        return self.beside(entry.label.zfill(digits))
+        digits = len(str(len(self.solution.front.plans) - 1))
+        return self.beside(str(self.solution.number(plan)).zfill(digits))
 
 
 def export(request: Request) -> list[Path]:
+    """Write all the files of a request or none, and return them."""
     _check(request)
-    with staged(request.path.parent) as stage:
-        _WRITERS[request.extension](request, stage)
-    return stage.files
+    write = _changes if request.changes else _WRITERS[request.extension]
+    folder = request.path.parent
+    with staged(folder) as stage:
+        (_driver_files if request.per_vehicle else write)(request, stage)
+        digests = _digests_on_record(folder)
+        for name, new in stage.waiting.items():
+            known, digests[name] = digests.get(name), digest(new)
+            if (folder / name).is_file() and digest(folder / name) not in (known, digests[name]):
+                _spare(request, stage, folder / name)
+    with suppress(InputError):
+        write_text(_record_of(folder), json.dumps(digests))
+    return [folder / name for name in stage.waiting]
 
 
 def _check(request: Request) -> None:
-    scene, extension = request.catalogue.scene, request.extension
+    solution, extension, path = request.solution, request.extension, request.path
     if extension not in _WRITERS:
         raise InputError(
-            f"Cannot tell the format of {request.path}. End its name with one of "
-            f"{' '.join(EXTENSIONS)}."
+            f"Cannot tell the format of {path}. End its name with one of {' '.join(EXTENSIONS)}."
         )
-    request.catalogue.pick(request.plan)
-    if extension in _ON_EARTH and not scene.roads:
+    solution.select(request.plan)
+    if extension in _ON_EARTH and not solution.is_on_earth:
         raise InputError(
-            f"{scene.name} is a VRPLIB instance, with no streets and no place on Earth, so it has "
-            f"no {extension} form. Export .sol, .csv, .html or a picture."
+            f"{solution.problem.name} is a VRPLIB instance, with no streets and no place on Earth, "
+            f"so it has no {extension} form. Export .sol, .csv, .html or a picture."
         )
-    if request.view is not None and extension not in _PICTURES:
-        raise InputError(f"--view is for pictures ({' '.join(_PICTURES)}), not {request.path}.")
-    if (request.shift != Shift() or request.decimal_comma) and extension != ".csv":
-        raise InputError(
-            "--start, --service-minutes and --decimal-comma are for driver sheets (.csv), "
-            f"not {request.path}."
-        )
+    is_picture = extension in _PICTURES and not request.per_vehicle
+    is_for_drivers = (request.per_vehicle or extension in WHOLE_PLAN) and not request.changes
+    is_timed = is_for_drivers and extension in TIMED
+    pictures = f"pictures ({' '.join(_PICTURES)})"
+    for name, is_given, applies, formats in (
+        ("per_vehicle", request.per_vehicle, extension in PER_VEHICLE, " ".join(PER_VEHICLE)),
+        ("changes", request.changes, extension == ".csv" and not request.per_vehicle, "one .csv"),
+        ("view", request.view is not None, is_picture, pictures),
+        ("territories", request.territories, is_picture, pictures),
+        ("start", request.start is not None, is_timed, "driver sheets"),
+        ("service_minutes", request.service_minutes, is_timed, "driver sheets"),
+        ("decimal_comma", request.decimal_comma, extension == ".csv", "driver sheets (.csv)"),
+    ):
+        if is_given and not applies:
+            raise InputError(f"{option(name)} is for {formats}, not {path}.")
+    if request.per_vehicle and means_all(request.plan):
+        raise InputError(f"{option('per_vehicle')} hands out one plan, not all. Name one.")
+
+
+# Files that are in the way
+
+
+def _record_of(folder: Path) -> Path:
+    """Return where we note what we exported to a folder. Without the note, more files are kept."""
+    name = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:32]
+    return cache_folder() / "exports" / f"{name}.json"
+
+
+def _digests_on_record(folder: Path) -> dict[str, str]:
+    try:
+        digests = dict(json.loads(_record_of(folder).read_bytes()))
+        return {name: known for name, known in digests.items() if (folder / name).is_file()}
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def _spare(request: Request, stage: Stage, path: Path) -> None:
+    """Keep a file that the user made or edited, unless they named it and it is no input."""
+    problem, remedy = request.solution.problem, f"choose another name with {option('path')}"
+    link = problem.instance.network if problem.instance else None
+    if link and any(place.exists() and place.samefile(path) for place in link.places):
+        raise InputError(f"{path} holds the streets of {problem.name}, so {remedy}.")
+    if path.name != request.path.name:
+        if request.extension == ".geojson" and not is_our_geojson(path):
+            raise InputError(
+                f"The export would replace {path}, which roadvrp did not write. Move that file, "
+                f"or {remedy}."
+            )
+        stage.keep(path.name)
+    elif path.stem == problem.name and request.extension in _ALSO_INPUTS:
+        # An instance is named after the file that it was imported from.
+        stage.keep(path.name)
+
+
+# The formats
 
 
 def _geojson(request: Request, stage: Stage) -> None:
     for name, layer in LAYERS.items():
         file = request.path.name if name == "routes" else request.beside(name)
-        path = request.path.with_name(file)
-        # The user did not name this file, and it may well be their list of stops.
-        if path != request.path and path.is_file() and not is_our_geojson(path):
-            raise InputError(
-                f"The {name} would replace {path}, which roadvrp did not write. Move that file, "
-                "or choose another name with -o."
-            )
-        stage.write(file, layer(request.catalogue, request.entries).geojson())
+        stage.write(file, layer(request.solution, request.plans).geojson())
 
 
 def _geopackage(request: Request, stage: Stage) -> None:
-    from pyogrio import list_layers, write_dataframe
-    from pyogrio.errors import DataLayerError, DataSourceError
+    from roadvrp.output.gis.geopackage import foreign_layers, write_geopackage
 
     # GIS programs add layers to a GeoPackage, so nobody expects to lose those that it has.
-    with suppress(DataSourceError):
-        if theirs := [name for name, _ in list_layers(request.path) if name not in LAYERS]:
-            raise InputError(
-                f"{request.path} has other layers, which would be lost: {listing(theirs)}. "
-                "Choose another name with -o."
-            )
-    path = stage.add(request.path.name)
-    for name, build in LAYERS.items():
-        layer = build(request.catalogue, request.entries)
-        try:
-            write_dataframe(
-                layer.frame(on_earth=True),
-                path,
-                layer=name,
-                driver="GPKG",
-                geometry_type=layer.geometry,
-                # Older GIS programs warn of the newer versions, and we use nothing that they add.
-                dataset_options={"VERSION": "1.2"},
-            )
-        except (DataSourceError, DataLayerError) as error:
-            raise InputError(f"Cannot write {request.path}: {error}") from error
+    if theirs := foreign_layers(request.path):
+        raise InputError(
+            f"{request.path} has other layers, which would be lost: {listing(theirs)}. "
+            f"Choose another name with {option('path')}."
+        )
+    write_geopackage(request.solution, request.plans, stage.add(request.path.name))
 
 
-def _gpx(request: Request, stage: Stage) -> None:
-    stage.write(request.path.name, gpx_bytes(request.catalogue, request.entries))
+def _driver_files(request: Request, stage: Stage) -> None:
+    solution = request.solution
+    routes = [
+        HandedRoute(plan, at + 1, trip, solution.colours(plan)[at])
+        for plan in request.plans
+        for at, trip in enumerate(solution.trips(plan))
+    ]
+    if not routes:
+        raise InputError("This plan serves no stop, so there is nothing to hand to a driver.")
+    handout = Handout(
+        solution,
+        routes,
+        all_plans=means_all(request.plan),
+        per_vehicle=request.per_vehicle,
+        start=start_seconds(request.start),
+        service_minutes=request.service_minutes,
+        decimal_comma=request.decimal_comma,
+    )
+    if not request.per_vehicle:
+        return WHOLE_PLAN[request.extension](handout, stage.add(request.path.name))
+    tags = file_tags([route.trip.vehicle.name for route in routes])
+    for route, tag in zip(routes, tags, strict=True):
+        own = replace(handout, routes=[route])
+        PER_VEHICLE[request.extension](own, stage.add(request.beside(tag)))
 
 
-def _driver_sheets(request: Request, stage: Stage) -> None:
-    rows = driver_rows(request.catalogue, request.entries, request.shift, means_all(request.plan))
-    stage.write(request.path.name, csv_text(rows, request.decimal_comma))
+def file_tags(names: Sequence[str]) -> list[str]:
+    """Make names safe for any file system, and distinct even where it ignores case."""
+    safe = []
+    for name in names:
+        shown = "".join(letter if letter.isprintable() else "_" for letter in name)
+        tag = re.sub(r'[<>:"/\\|?*]|\.{2,}', "_", unicodedata.normalize("NFC", shown))
+        safe.append(tag.encode()[:_LONGEST_TAG_BYTES].decode(errors="ignore").strip(". ") or "_")
+    tags, taken = list(safe), set[str]()
+    # Names that were safe come first, so that none of them loses its file to an altered one.
+    for at in sorted(range(len(names)), key=lambda at: safe[at] != names[at]):
+        choices = (f"{safe[at]}-{number}" for number in count(2))
+        while tags[at].casefold() in taken:
+            tags[at] = next(tag for tag in choices if tag not in names)
+        taken.add(tags[at].casefold())
+    return tags
+
+
+def _changes(request: Request, stage: Stage) -> None:
+    columns, rows = change_table(request.solution, request.plans)
+    stage.write(request.path.name, csv_text(rows, request.decimal_comma, columns))
 
 
 def _solutions(request: Request, stage: Stage) -> None:
-    for entry in request.entries:
-        stage.write(request.file_of(entry), sol_text(entry.plan))
+    for plan in request.plans:
+        stage.write(request.file_of(plan), sol_text(request.solution.problem, plan))
 
 
 def _pictures(request: Request, stage: Stage) -> None:
-    from roadvrp.output.figures.views import save_pictures
+    from roadvrp.output.figures.views import picture_bytes
 
-    catalogue, view = request.catalogue, request.view
-    if view == "front":
-        marked = catalogue.one("chosen" if means_all(request.plan) else request.plan)
-        save_pictures(catalogue, [marked], view, stage.add(request.path.name))
+    files = {request.file_of(plan): [plan] for plan in request.plans}
+    if request.view == "front":
+        files = {request.path.name: [request.main_plan]}
     elif request.extension == ".pdf":
-        save_pictures(catalogue, request.entries, view, stage.add(request.path.name))
-    else:
-        for entry in request.entries:
-            save_pictures(catalogue, [entry], view, stage.add(request.file_of(entry)))
+        files = {request.path.name: list(request.plans)}
+    for name, plans in files.items():
+        how = request.view, request.territories, request.extension
+        stage.write(name, picture_bytes(request.solution, plans, *how))
 
 
 def _report(request: Request, stage: Stage) -> None:
     from roadvrp.output.report.page import report_html
 
-    opens_on = request.catalogue.one("chosen" if means_all(request.plan) else request.plan)
-    stage.write(request.path.name, report_html(request.catalogue, opens_on))
+    stage.write(request.path.name, report_html(request.solution, request.main_plan))
 
 
 _WRITERS: dict[str, Callable[[Request, Stage], None]] = {
     ".geojson": _geojson,
     ".gpkg": _geopackage,
-    ".gpx": _gpx,
-    ".csv": _driver_sheets,
+    **dict.fromkeys(WHOLE_PLAN, _driver_files),
     ".sol": _solutions,
     **dict.fromkeys(_PICTURES, _pictures),
     ".html": _report,

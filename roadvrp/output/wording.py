@@ -3,18 +3,23 @@
 from dataclasses import dataclass
 
 from roadvrp._wording import counted
-from roadvrp.problem.front import Front, Plan
+from roadvrp.output.solution import Solution
+from roadvrp.problem.evaluation import Trip
+from roadvrp.problem.front import Front, Plan, crossing_count
 from roadvrp.problem.units import is_nominal, seconds_per_unit
+
+# The criteria that count something, and what they count. The others measure compactness.
+COUNTS = {"crossings": "crossings", "changes": "stops moved"}
 
 
 def plain(number: float) -> int | float:
-    """For files: without the noise of summing, and whole numbers without a point."""
+    """Round a number for files: without the noise of summing, and whole numbers without a point."""
     rounded = float(f"{number:.14g}")
     return int(rounded) if rounded.is_integer() and abs(rounded) < 1e15 else rounded
 
 
 def percent(share: float) -> str:
-    """The size of a change in per cent, with the digits that it takes to be seen."""
+    """Write the size of a change in per cent, with the digits that it takes to be seen."""
     size = abs(share)
     if 0 < size < 0.005:
         return "<0.01%"
@@ -54,7 +59,9 @@ class CostScale:
     def number(self, cost: float) -> str:
         if self.minutes:
             return f"{cost * self.minutes:,.1f}"
-        return f"{cost:,.0f}" if float(cost).is_integer() else f"{cost:,.2f}"
+        return (
+            f"{cost:,.0f}" if float(cost).is_integer() and self.unit != "money" else f"{cost:,.2f}"
+        )
 
     def phrase(self, cost: float) -> str:
         if self.minutes:
@@ -63,14 +70,19 @@ class CostScale:
 
 
 def extra_cost(plan: Plan, reference: Plan) -> float | None:
-    """In per cent; None where the reference costs nothing and the plan does."""
+    """Return the rise in cost in per cent, or None where only the reference costs nothing."""
     return _rise(plan.cost, reference.cost)
 
 
 def compactness_gain(plan: Plan, reference: Plan) -> float | None:
-    """How far the clustering criterion falls, in per cent."""
+    """Return how far the criterion falls, in per cent."""
     rise = _rise(plan.clustering, reference.clustering)
     return -rise if rise else rise
+
+
+def height(front: Front, plan: Plan) -> float | None:
+    """Return a plan's place on a chart's second axis: a count, or its gain in compactness."""
+    return plan.clustering if front.criterion in COUNTS else compactness_gain(plan, front.plans[0])
 
 
 def _rise(value: float, reference: float) -> float | None:
@@ -79,25 +91,23 @@ def _rise(value: float, reference: float) -> float | None:
     return 100 * (value / reference - 1) if reference else None
 
 
-def crossing_count(plan: Plan) -> int | None:
-    """On the streets where there are any, or else between straight legs."""
-    count = plan.metrics.get("road_cross", plan.metrics.get("cross"))
-    return None if count is None else int(count)
-
-
-def comparison(plan: Plan, reference: Plan) -> str:
-    """Such as "2.1% more driving, 31% more compact, 4 fewer crossings"."""
-    parts = [_change(extra_cost(plan, reference), "driving") or "the same driving"]
-    if plan.clustering or reference.clustering:
+def comparison(front: Front, plan: Plan, reference: Plan) -> str:
+    """Compare two plans, as in "2.1% more driving, 31% more compact, 4 fewer crossings"."""
+    extra = extra_cost(plan, reference)
+    if front.cost_unit == "money":
+        parts = [_change(extra, "expensive") or "the same cost"]
+    else:
+        parts = [_change(extra, "driving") or "the same driving"]
+    if front.criterion == "changes":
+        moved, before = int(plan.clustering), int(reference.clustering)
+        stops = _difference(moved, before, "stop") if before else counted(moved, "stop")
+        parts.append(f"{stops if moved else 'no stops'} moved")
+    elif front.criterion != "crossings" and (plan.clustering or reference.clustering):
         gain = compactness_gain(plan, reference)
         parts.append("less compact" if gain is None else _change(gain, "compact") or "as compact")
-    now, before = crossing_count(plan), crossing_count(reference)
-    if now is not None and before is not None:
-        if now != before:
-            noun = "more crossing" if now > before else "fewer crossing"
-            parts.append(counted(abs(now - before), noun))
-        else:
-            parts.append("as many crossings" if now else "no crossings")
+    now, then = crossing_count(plan), crossing_count(reference)
+    if now is not None and then is not None:
+        parts.append(_difference(now, then, "crossing"))
     return ", ".join(parts)
 
 
@@ -107,21 +117,105 @@ def _change(share: float | None, quality: str) -> str:
     return f"{percent(share)} {'more' if share > 0 else 'less'} {quality}" if share else ""
 
 
+def _difference(now: int, before: int, noun: str) -> str:
+    if now == before:
+        return f"as many {noun}s" if now else f"no {noun}s"
+    return counted(abs(now - before), f"{'more' if now > before else 'fewer'} {noun}")
+
+
+def far_end(front: Front) -> str:
+    """Name the plan at the other end of the front from the cheapest."""
+    names = {"crossings": "fewest crossings", "changes": "fewest moved"}
+    return names.get(front.criterion, "most compact")
+
+
 def roles(front: Front, position: int) -> list[str]:
-    """Which of the named plans this one is, in the words that `export --plan` takes."""
-    named = {"cheapest": 0, "chosen": front.chosen, "compact": len(front.plans) - 1}
-    if front.criterion == "none":
-        del named["compact"]
+    """Say which of the named plans this one is, in the words that `export` takes for a plan."""
+    named = {"cheapest": 0, "chosen": front.chosen}
+    if front.criterion != "none":
+        named["fewest" if front.criterion in COUNTS else "compact"] = len(front.plans) - 1
     return [role for role, place in named.items() if place == position]
 
 
-def plan_title(front: Front, position: int) -> str:
-    names = ", ".join(roles(front, position)).replace("compact", "most compact")
-    return f"Plan {position} ({names})" if names else f"Plan {position}"
+def plan_title(solution: Solution, plan: Plan) -> str:
+    """Name a plan, as in "Plan 4 (chosen)" or "Baseline (overloaded)"."""
+    front, number = solution.front, solution.number(plan)
+    if number is None:
+        flaw = baseline_flaw(solution)
+        return f"Baseline ({flaw})" if flaw else "Baseline"
+    words = {"compact": far_end(front), "fewest": far_end(front)}
+    names = ", ".join(words.get(role, role) for role in roles(front, number))
+    return f"Plan {number} ({names})" if names else f"Plan {number}"
 
 
-def caption(plan: Plan, scale: CostScale) -> str:
-    """Such as "212.4 min, 4 crossings"."""
-    crossings = crossing_count(plan)
-    counts = [] if crossings is None else [counted(crossings, "crossing")]
-    return ", ".join([scale.phrase(plan.cost), *counts])
+def route_title(trip: Trip) -> str:
+    """Name a route by its vehicle, or as "Route 3" where that has only a number."""
+    name = trip.vehicle.name
+    return f"Route {name}" if name.isdecimal() else name
+
+
+def badge_text(trip: Trip) -> str:
+    """Shorten a vehicle's name for a map. Its end stays, since that often tells vans apart."""
+    name = trip.vehicle.name
+    return name if len(name) <= 11 else f"{name[:7]}…{name[-3:]}"
+
+
+def caption(front: Front, plan: Plan) -> str:
+    """Sum a plan up, as in "212.4 min, 4 crossings"."""
+    parts, crossings = [CostScale(front.cost_unit).phrase(plan.cost)], crossing_count(plan)
+    if front.criterion == "changes" and plan is not front.baseline:
+        parts.append(f"{counted(int(plan.clustering), 'stop')} moved")
+    return ", ".join(parts if crossings is None else [*parts, counted(crossings, "crossing")])
+
+
+def day_range(solution: Solution, plan: Plan) -> tuple[float, float]:
+    """Return the work of the shortest and the longest route: in minutes, where it is a time."""
+    work = [trip.work for trip in solution.trips(plan)] or [0.0]
+    unit = 60 if solution.minutes_per_unit else 1
+    return min(work) / unit, max(work) / unit
+
+
+def day_range_text(solution: Solution, plan: Plan) -> str:
+    """Write the shortest and the longest day, as in "43-133"."""
+    days = day_range(solution, plan)
+    digits = 0 if days[1] >= 10 else 1
+    return "-".join(dict.fromkeys(f"{day:,.{digits}f}" for day in days))
+
+
+def baseline_flaw(solution: Solution) -> str:
+    """Say in a word or two why the baseline is no fair match for the new plans, if it is not."""
+    front = solution.front
+    if not front.baseline:
+        return ""
+    broken = {fault.rule for trip in solution.trips(front.baseline) for fault in trip.faults}
+    if broken:
+        return "overloaded" if broken == {"load"} else "breaks rules"
+    served, wanted = (sum(map(len, plan.routes)) for plan in (front.baseline, front.plans[0]))
+    return "lacks stops" if served < wanted else ""
+
+
+def caveats(solution: Solution) -> list[str]:
+    """Say, in sentences, what a reader must know before trusting the comparisons."""
+    front, problem, lines = solution.front, solution.problem, []
+    if baseline := front.baseline:
+        chosen = front.plans[front.chosen]
+        faulty = [trip for trip in solution.trips(baseline) if trip.faults]
+        routes = counted(len(faulty), "route")
+        if faulty and problem.has_like_vehicles and baseline_flaw(solution) == "overloaded":
+            capacity = f"the capacity of {plain(problem.capacity):,}"
+            lines.append(f"The baseline exceeds {capacity} on {routes}, which no new plan does.")
+        elif faulty:
+            example = f"{route_title(faulty[0])} {faulty[0].faults[0].text}"
+            lines.append(f"The baseline breaks rules on {routes}, as no new plan does: {example}.")
+        served, wanted = (sum(map(len, plan.routes)) for plan in (baseline, chosen))
+        if served != wanted:
+            stops = counted(served, "stop")
+            lines.append(f"The baseline serves {stops}, and the chosen plan serves {wanted:,}.")
+        if len(baseline.routes) != len(chosen.routes):
+            routes = counted(len(baseline.routes), "route")
+            lines.append(
+                f"The baseline has {routes}, and the chosen plan has {len(chosen.routes)}."
+            )
+    if not front.complete:
+        lines.append("The run was cut short, so these are the best plans found until then.")
+    return lines

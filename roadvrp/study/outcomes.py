@@ -10,8 +10,8 @@ import numpy as np
 from roadvrp._arrays import Floats
 from roadvrp.errors import InputError, warn
 from roadvrp.metrics.scoring import check_convention, plan_metrics
-from roadvrp.output.front_file import FRONT_FILE
 from roadvrp.output.result import Result
+from roadvrp.output.storage.front_file import FRONT_FILE
 from roadvrp.study.runs import read_record
 
 METRICS = ("comp1", "comp2", "prox", "cross", "road_cross", "shared_km")

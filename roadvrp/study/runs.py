@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from roadvrp._files import read_versioned, write_versioned
 from roadvrp.errors import InputError
-from roadvrp.output.front_file import FRONT_FILE, read_front
+from roadvrp.output.storage.front_file import FRONT_FILE, read_front
 from roadvrp.problem.criteria import Criterion
 from roadvrp.problem.fleet import Fleet
 from roadvrp.problem.front import DEFAULT_MAX_EXTRA

@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from roadvrp.output.sheets import csv_text
+from roadvrp.output.tables import csv_text
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,12 @@ def test_a_geopackage_without_crossings_still_has_that_layer(export):
     assert list(pyogrio.read_dataframe("plan.gpkg", layer="routes")["plan"]) == [0, 0, 1, 1, 2, 2]
     export("-o", "plan.gpkg")
     layers = dict(pyogrio.list_layers("plan.gpkg").tolist())
-    assert layers == {"routes": "LineString", "stops": "Point", "crossings": "Point"}
+    assert layers == {
+        "routes": "LineString",
+        "stops": "Point",
+        "crossings": "Point",
+        "territories": "MultiPolygon",
+    }
     assert pyogrio.read_dataframe("plan.gpkg", layer="crossings").empty
 
 

@@ -60,7 +60,15 @@ def test_front_json_keeps_its_fields(tmp_path):
         "baseline": None,
     }
     assert first.pop("metrics")["road_cross"] == 1
-    assert first == {"cost": 3360, "clustering": 680_000, "routes": [[1, 2, 6], [3, 4, 5]]}
+    assert first == {
+        "cost": 3360,
+        "clustering": 680_000,
+        "routes": [[1, 2, 6], [3, 4, 5]],
+        "vehicles": ["vehicle", "vehicle"],
+        "names": ["1", "2"],
+        "departures": [0, 0],
+        "unserved": [],
+    }
 
 
 def test_an_undefined_metric_is_null(tmp_path):
@@ -151,7 +159,7 @@ def test_a_folder_that_cannot_be_made_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 2', "Upgrade roadvrp"),
+        ('"format": 1', '"format": 3', "Upgrade roadvrp"),
         ('"chosen": 1', '"chosen": 3', "there are 3 plans"),
         ('"mssc"', '"tidy"', "not a criterion"),
         ('"cost": 3360.0', '"cost": NaN', "not a finite number"),

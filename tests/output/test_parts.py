@@ -12,14 +12,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.colors import to_rgb
 
-from roadvrp import Plan, Stop
+from roadvrp import Front, Plan, Stop
 from roadvrp.cli.summary import print_summary
 from roadvrp.output import backdrop
-from roadvrp.output.colours import PALETTE, align_routes, route_colours
-from roadvrp.output.columns import user_columns
-from roadvrp.output.sheets import csv_text
-from roadvrp.output.strokes import strokes
+from roadvrp.output.colours import PALETTE
+from roadvrp.output.solution import Solution
+from roadvrp.output.tables import csv_text, user_columns
 from roadvrp.output.wording import comparison
+from roadvrp.problem.problem import Problem
+from roadvrp.problem.sites import Sites
 from tests.output.towns import (
     BASELINE,
     ONE_VAN,
@@ -71,12 +72,15 @@ partitions = st.lists(st.integers(0, 13), min_size=20, max_size=20).map(
 
 
 @given(st.lists(partitions, min_size=1, max_size=4), partitions)
-def test_any_plans_can_be_aligned_and_coloured(plans, baseline):
-    aligned = [plan.routes for plan in align_routes([Plan(routes, 0, 0) for routes in plans])]
-    assert list(map(sorted, aligned)) == list(map(sorted, plans))
-    colours = route_colours(aligned, baseline, np.random.default_rng(0).random((21, 2)))
+def test_any_nameless_plans_can_be_coloured(plans, baseline):
+    sites = Sites(np.random.default_rng(0).random((21, 2)))
+    problem = Problem.capacitated("p", np.ones((21, 21)), np.zeros(21), 1, None, sites)
+    nameless = tuple(Plan(routes, 0, 0) for routes in plans)
+    solution = Solution(Front("mssc", nameless, "", 0, baseline=Plan(baseline, 0, 0)), problem)
+    colours = [solution.colours(plan) for plan in solution.plans]
     assert list(map(len, colours)) == list(map(len, [*plans, baseline]))
-    assert all(0 <= colour < len(PALETTE) for picks in colours for colour in picks)
+    if max(map(len, colours)) <= len(PALETTE):
+        assert all(len(set(picks)) == len(picks) for picks in colours)
 
 
 @pytest.mark.parametrize(
@@ -91,7 +95,7 @@ def test_any_plans_can_be_aligned_and_coloured(plans, baseline):
 )
 def test_the_sentence(figures, reference, sentence):
     plans = [Plan((), cost, value, {"cross": count}) for cost, value, count in (figures, reference)]
-    assert comparison(*plans) == sentence
+    assert comparison(Front("mssc", plans, "seconds", 0), *plans) == sentence
 
 
 names = st.sampled_from(["id", "ID", "user_id", "user_ID", "user_user_id", "", "a", "A"])
@@ -113,11 +117,12 @@ def test_no_text_becomes_a_formula(text):
 
 
 @given(st.sets(st.frozensets(st.integers(0, 7), min_size=2, max_size=2)))
-def test_strokes_cover_each_segment_once(segments):
-    lines = strokes(np.array([list(segment) for segment in segments], int).reshape(-1, 2))
-    assert Counter(frozenset(step) for line in lines for step in pairwise(line)) == Counter(
-        segments
-    )
+def test_joined_streets_cover_each_piece_once(pieces):
+    ends = np.array([list(piece) for piece in pieces], int).reshape(-1, 2)
+    places, every = np.array([(at, at * at) for at in range(8)], float), np.ones(len(ends), bool)
+    points, counts = backdrop.Backdrop(places, ends, every, "", ("",), every * 0).lines(every, 0)
+    lines = np.split(points[:, 0], counts.cumsum())
+    assert Counter(frozenset(step) for line in lines for step in pairwise(line)) == Counter(pieces)
 
 
 def test_a_large_backdrop_keeps_the_streets_nearest_the_routes(monkeypatch):
@@ -135,11 +140,11 @@ def test_the_printed_table(capsys, tmp_path):
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
     assert lines[0] == "Town <b>[red]$x^$: 6 stops, 3 plans in 1.5 s"
     assert lines[2:7] == [
-        "Plan Routes Nominal minutes Extra Compactness Crossings",
-        "cheapest 0 2 2.0 0% 0% 1",
-        "chosen 1 2 2.2 +7.1% +48% 0",
-        "most compact 2 2 2.2 +11% +52% 0",
-        "baseline 2 2.9 +43% +1.0% 1",
+        "Plan Routes Nominal minutes Extra Compactness Crossings Day (min)",
+        "cheapest 0 2 2.0 0% 0% 1 0.9-1.2",
+        "chosen 1 2 2.2 +7.1% +48% 0 1.0-1.2",
+        "most compact 2 2 2.2 +11% +52% 0 0.6-1.7",
+        "baseline 2 2.9 +43% +1.0% 1 1.2-1.7",
     ]
     assert "Chosen against baseline: 25% less driving, 48% more compact, 1 fewer crossing." in lines
     assert any("cut short" in line for line in lines)
@@ -161,4 +166,16 @@ def test_the_printed_table_marks_a_baseline_that_breaks_the_rules(capsys):
 def test_the_printed_table_leaves_out_what_is_not_measured(capsys, tmp_path):
     print_summary(benchmark(coordinates=False, criterion="none", plans=PLANS[:1]), tmp_path)
     words = capsys.readouterr().out.split("\n\n")[1].split()
-    assert words == ["Plan", "Routes", "Distance", "Extra", "cheapest", "0", "2", "455", "0%"]
+    assert words == [
+        "Plan",
+        "Routes",
+        "Distance",
+        "Extra",
+        "Day",
+        "cheapest",
+        "0",
+        "2",
+        "455",
+        "0%",
+        "200-255",
+    ]

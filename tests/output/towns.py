@@ -7,12 +7,14 @@ import numpy as np
 
 from roadvrp.graph.network import Network
 from roadvrp.metrics.scoring import plan_metrics
-from roadvrp.output.result import build_result
+from roadvrp.output.backdrop import nearby_streets
+from roadvrp.output.result import Result
+from roadvrp.output.solution import Solution
 from roadvrp.problem.evaluation import score
 from roadvrp.problem.front import Front
 from roadvrp.problem.instance import Instance
-from roadvrp.problem.paths import DrivenPaths, Leg, legs_of
-from roadvrp.problem.problem import Problem
+from roadvrp.problem.paths import DrivenPaths, Leg
+from roadvrp.problem.problem import LegTable, Problem
 from roadvrp.problem.sites import Sites
 from roadvrp.problem.stop import Stop
 
@@ -48,11 +50,17 @@ def town(corners, plans, *, stops=None, baseline=None, unit="seconds", side=9, *
     )
     network = grid(side, unit)
     routes = [route for plan in [*plans, baseline or ()] for route in plan]
-    legs = {(a, b): _leg(corners[a], corners[b], side) for a, b in legs_of(routes)}
+    legs = {
+        (a, b): _leg(corners[a], corners[b], side)
+        for route in routes
+        for a, b in pairwise((0, *route, 0))
+    }
     paths = DrivenPaths(network.lonlat, legs)
     instance = Instance(problem.name, len(plans[0]), 100, tuple(stops))
+    metres = LegTable({pair: leg.metres for pair, leg in legs.items()})
+    problem = replace(problem, instance=instance, metres=metres)
     scored = scored_front(problem, plans, paths, baseline, **front)
-    return build_result(scored, problem, instance, paths, network)
+    return Result(Solution(scored, problem, paths, nearby_streets(network, paths.lonlat)))
 
 
 def small_town(**changes):
@@ -71,8 +79,7 @@ def sector_town(customers, vehicles, plans, side):
     corners = np.vstack([[side // 2] * 2, rng.integers(0, side, (customers, 2))])
     around = 1 + np.arctan2(*(corners[1:] - corners[0]).T).argsort()
     wedges = [np.array_split(np.roll(around, turn), vehicles) for turn in range(plans)]
-    shuffled = [[wedge[at].tolist() for at in rng.permutation(vehicles)] for wedge in wedges]
-    return town(corners, shuffled, side=side)
+    return town(corners, wedges, side=side)
 
 
 def benchmark(coordinates=True, criterion="msc", plans=PLANS, baseline=None):
@@ -82,7 +89,7 @@ def benchmark(coordinates=True, criterion="msc", plans=PLANS, baseline=None):
     sites = sites if coordinates else Sites(None, matrix=cost)
     problem = Problem.capacitated("T-n7-k2", cost, np.arange(7.0), 20, 2, sites)
     front = scored_front(problem, plans, None, baseline, criterion, chosen=min(1, len(plans) - 1))
-    return build_result(front, problem, None, None, None)
+    return Result(Solution(front, problem))
 
 
 def scored_front(problem, plans, paths=None, baseline=None, criterion="mssc", **fields):

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import roadvrp
-from roadvrp.output.front_file import read_front
+from roadvrp.output.storage.front_file import read_front
 from roadvrp.search import driver
 from roadvrp.study.workers import LocalWorkers
 

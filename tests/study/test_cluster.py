@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import roadvrp
-from roadvrp.output.front_file import read_front
+from roadvrp.output.storage.front_file import read_front
 from roadvrp.study.batch import run_jobs
 from roadvrp.study.runs import Settings, list_jobs
 

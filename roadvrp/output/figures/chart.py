@@ -1,21 +1,22 @@
-"""The front: each plan's extra cost across, and its gain in compactness up."""
+"""The front: each plan's extra cost across, and its second objective up."""
 
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
-from roadvrp.output.catalogue import Catalogue, Entry
+from roadvrp.output import wording
 from roadvrp.output.figures.style import ACCENT, INK, RULE, WARM
-from roadvrp.output.wording import compactness_gain, extra_cost
+from roadvrp.output.solution import Solution
 from roadvrp.problem.front import Plan
 
 _CRITERIA = {"mssc": "MSSC", "msc": "MSC", "dmin": "DMin"}
 
 
-def draw_front(axes: Axes, catalogue: Catalogue, marked: Entry) -> None:
-    front = catalogue.front
+def draw_front(axes: Axes, solution: Solution, marked: Plan) -> None:
+    front = solution.front
+    count = wording.COUNTS.get(front.criterion)
 
     def place(plan: Plan) -> tuple[float, float]:
-        cheapest = front.plans[0]
-        return extra_cost(plan, cheapest) or 0.0, compactness_gain(plan, cheapest) or 0.0
+        return wording.extra_cost(plan, front.plans[0]) or 0.0, wording.height(front, plan) or 0.0
 
     across, up = zip(*map(place, front.plans), strict=True)
     size = 2.4 if len(across) > 40 else 3.6
@@ -24,17 +25,21 @@ def draw_front(axes: Axes, catalogue: Catalogue, marked: Entry) -> None:
     if unproved := [place(plan) for plan in front.plans if plan.proved is False]:
         hollow = zip(*unproved, strict=True)
         axes.plot(*hollow, "o", color=ACCENT, mfc="white", markersize=size, label="Not proved")
-    if marked.number is not None:
-        axes.plot(*place(marked.plan), "o", color=WARM, mec="white", ms=7, label=marked.title)
+    if marked is not front.baseline:
+        title = wording.plan_title(solution, marked)
+        axes.plot(*place(marked), "o", color=WARM, mec="white", ms=7, label=title)
     if front.baseline:
-        face = "white" if catalogue.baseline_overloads else INK
-        title = catalogue.one("baseline").title
+        face = "white" if wording.baseline_flaw(solution) else INK
+        title = wording.plan_title(solution, front.baseline)
         axes.plot(*place(front.baseline), "D", color=INK, mfc=face, markersize=5, label=title)
     if not any(across) and not front.baseline:
-        axes.set(xlim=(-0.05, 1), ylim=(-0.05, 1))
-    axes.set_xlabel(f"Extra {catalogue.scale.noun} over the cheapest plan (%)")
+        axes.set(xlim=(-0.05, 1), ylim=(-0.05, up[0] + 1))
+    axes.set_xlabel(f"Extra {wording.CostScale(front.cost_unit).noun} over the cheapest plan (%)")
     if front.criterion == "none":
         axes.set_yticks([])
+    elif count:
+        axes.set_ylabel(count.capitalize())
+        axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
     else:
         axes.set_ylabel(f"More compact: fall in {_CRITERIA[front.criterion]} (%)")
     axes.spines[["top", "right"]].set_visible(False)
@@ -43,4 +48,4 @@ def draw_front(axes: Axes, catalogue: Catalogue, marked: Entry) -> None:
     key = axes.legend(loc="best", handletextpad=0.2, frameon=True, fancybox=False, edgecolor=RULE)
     if not front.baseline:
         # A front alone always leaves this corner free.
-        key.set_loc("lower right")
+        key.set_loc("upper right" if count else "lower right")

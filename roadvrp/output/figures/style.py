@@ -1,6 +1,9 @@
 """The look of every picture."""
 
+from contextlib import AbstractContextManager
 from typing import Any
+
+from matplotlib import font_manager, style
 
 INK = "#1c2530"
 MUTED = "#5b6675"
@@ -28,3 +31,14 @@ SETTINGS: dict[str, Any] = {
     # The same front gives the same file.
     "svg.hashsalt": "roadvrp",
 }
+
+
+def house_style() -> AbstractContextManager[None]:
+    """Draw and save with these settings, whatever the user's own are."""
+    return style.context(["default", SETTINGS])
+
+
+def can_draw(text: str) -> bool:
+    """Tell whether the font has every letter of a text, which would otherwise show as boxes."""
+    font = font_manager.get_font(font_manager.findfont("DejaVu Sans"))
+    return all(font.get_char_index(ord(letter)) for letter in text)

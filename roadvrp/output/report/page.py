@@ -10,8 +10,9 @@ from jinja2 import Environment, StrictUndefined
 from roadvrp import __version__
 from roadvrp._wording import counted
 from roadvrp.output import wording
-from roadvrp.output.catalogue import Catalogue, Entry
 from roadvrp.output.report.payload import payload
+from roadvrp.output.solution import Solution
+from roadvrp.problem.front import Plan
 from roadvrp.problem.units import is_nominal
 
 # Each may use those before it.
@@ -23,24 +24,24 @@ _COMPACTNESS = {
 }
 
 
-def report_html(catalogue: Catalogue, selected: Entry) -> str:
-    front, scene = catalogue.front, catalogue.scene
+def report_html(solution: Solution, selected: Plan) -> str:
+    front, problem = solution.front, solution.problem
     script = '\n"use strict";\n' + "\n".join(map(_source, _SCRIPTS))
-    data = json.dumps(payload(catalogue, selected), separators=(",", ":"), allow_nan=False)
+    data = json.dumps(payload(solution, selected), separators=(",", ":"), allow_nan=False)
     templates = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     return templates.from_string(_source("report.html.jinja")).render(
-        name=scene.name,
+        name=problem.name,
         front=front,
-        facts=_facts(catalogue),
-        caveats=catalogue.caveats(),
-        scale=catalogue.scale,
+        facts=_facts(solution),
+        caveats=wording.caveats(solution),
+        scale=wording.CostScale(front.cost_unit),
         nominal=is_nominal(front.cost_unit),
         compactness=_COMPACTNESS.get(front.criterion),
-        on_roads=scene.roads is not None,
-        has_map=scene.sites.xy is not None,
-        credit=scene.roads.backdrop.credit if scene.roads else "",
+        on_roads=solution.paths is not None,
+        has_map=solution.has_map,
+        credit=solution.backdrop.credit if solution.backdrop else "",
         version=__version__,
         style=_source("report.css"),
         script=script,
@@ -54,13 +55,15 @@ def _source(name: str) -> str:
     return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
-def _facts(catalogue: Catalogue) -> list[str]:
-    front, scene = catalogue.front, catalogue.scene
+def _facts(solution: Solution) -> list[str]:
+    front, problem = solution.front, solution.problem
     fleets = sorted({len(plan.routes) for plan in front.plans})
     fewest = f"{fleets[0]} to " if len(fleets) > 1 else ""
     vehicles = fewest + counted(fleets[-1], "vehicle")
     return [
-        counted(len(scene.demand) - 1, "stop"),
-        f"{vehicles} of capacity {wording.plain(scene.capacity):,}",
+        counted(problem.customers, "stop"),
+        f"{vehicles} of capacity {wording.plain(problem.capacity):,}"
+        if problem.has_like_vehicles
+        else vehicles,
         counted(len(front.plans), "plan"),
     ]

@@ -11,67 +11,69 @@ import numpy as np
 
 from roadvrp._arrays import Floats, Ints
 from roadvrp.output import wording
-from roadvrp.output.backdrop import Backdrop
-from roadvrp.output.catalogue import Catalogue, Entry
+from roadvrp.output.backdrop import Backdrop, unwrapped
 from roadvrp.output.colours import PALETTE
-from roadvrp.output.columns import stop_names
-from roadvrp.output.layers import DECIMALS, route_figures
-from roadvrp.output.scene import Roads, Scene
-from roadvrp.output.strokes import strokes
+from roadvrp.output.gis.layers import DECIMALS, route_figures
+from roadvrp.output.solution import Solution
+from roadvrp.output.tables import stop_names
+from roadvrp.problem.evaluation import Trip
+from roadvrp.problem.front import Plan
+from roadvrp.problem.problem import Pair
 
 Json = dict[str, Any]
 
 _STREET_DECIMALS = 6
 
 
-def payload(catalogue: Catalogue, selected: Entry) -> Json:
-    scene, scale, entries = catalogue.scene, catalogue.scale, catalogue.entries
-    routes = list(dict.fromkeys(route for entry in entries for route in entry.plan.routes))
-    numbers = {route: number for number, route in enumerate(routes)}
-    plans = [_plan(catalogue, entry, numbers) for entry in entries]
-    count = len(catalogue.front.plans)
+def payload(solution: Solution, selected: Plan) -> Json:
+    front, problem = solution.front, solution.problem
+    trips = dict.fromkeys(trip for plan in solution.plans for trip in solution.trips(plan))
+    numbers = {trip: number for number, trip in enumerate(trips)}
+    plans = [_plan(solution, plan, numbers) for plan in solution.plans]
+    legs = sorted(problem.legs(solution.plans))
+    travel = problem.travel[[tail for tail, _ in legs], [head for _, head in legs]]
     return {
-        "name": scene.name,
-        "minutesPerUnit": scale.minutes,
-        "costNoun": scale.noun,
+        "name": problem.name,
+        "minutesPerUnit": solution.minutes_per_unit,
+        "costNoun": wording.CostScale(front.cost_unit).noun,
         "palette": PALETTE,
-        "stops": _stops(scene),
-        "legs": [[*leg, wording.plain(cost)] for leg, cost in scene.leg_costs.items()],
-        "roads": _roads(scene, scene.roads) if scene.roads else None,
-        "routes": [_route(catalogue, route) for route in routes],
-        "plans": plans[:count],
-        "baseline": plans[count] if catalogue.front.baseline else None,
-        "chosen": catalogue.front.chosen,
-        "selected": entries.index(selected),
+        "stops": _stops(solution),
+        "legs": [[*leg, wording.plain(cost)] for leg, cost in zip(legs, travel, strict=True)],
+        "roads": _roads(solution, legs),
+        "routes": [_route(solution, trip) for trip in trips],
+        "plans": plans[: len(front.plans)],
+        "baseline": plans[-1] if front.baseline else None,
+        "chosen": front.chosen,
+        "selected": [plan is selected for plan in solution.plans].index(True),
     }
 
 
-def _route(catalogue: Catalogue, route: tuple[int, ...]) -> Json:
+def _route(solution: Solution, trip: Trip) -> Json:
     return {
-        "visits": route,
-        "figures": route_figures(catalogue, route),
-        "middle": catalogue.scene.middle_stop(route),
-        "overloaded": catalogue.scene.is_overloaded(route),
+        "visits": trip.stops,
+        "figures": route_figures(solution, trip),
+        "middle": trip.stops[len(trip.stops) // 2],
+        "overloaded": any(fault.rule == "load" for fault in trip.faults),
     }
 
 
-def _plan(catalogue: Catalogue, entry: Entry, numbers: dict[tuple[int, ...], int]) -> Json:
-    plan, front = entry.plan, catalogue.front
-    cheapest, crossings = front.plans[0], catalogue.scene.crossings(plan.routes)
+def _plan(solution: Solution, plan: Plan, numbers: dict[Trip, int]) -> Json:
+    front = solution.front
+    cheapest, crossings = front.plans[0], solution.crossings(plan)
     against = {"cheapest": cheapest, "baseline": front.baseline}
     return {
-        "number": entry.number,
-        "title": entry.title,
-        "routes": [numbers[route] for route in plan.routes],
-        "colours": [PALETTE.index(colour) for colour in entry.colours],
-        "cost": catalogue.scale.number(plan.cost),
+        "number": solution.number(plan),
+        "title": wording.plan_title(solution, plan),
+        "routes": [numbers[trip] for trip in solution.trips(plan)],
+        "colours": [PALETTE.index(colour) for colour in solution.colours(plan)],
+        "cost": wording.CostScale(front.cost_unit).number(plan.cost),
         "extra": wording.extra_cost(plan, cheapest),
         "gain": wording.compactness_gain(plan, cheapest),
         "sharedKm": plan.metrics.get("shared_km"),
         "proved": plan.proved,
-        "caption": wording.caption(plan, catalogue.scale),
+        "caption": wording.caption(front, plan),
         "against": {
-            name: wording.comparison(plan, other)
+            name: wording.comparison(front, plan, other)
             for name, other in against.items()
             if other and other is not plan
         },
@@ -79,32 +81,35 @@ def _plan(catalogue: Catalogue, entry: Entry, numbers: dict[tuple[int, ...], int
     }
 
 
-def _stops(scene: Scene) -> Json:
-    places = scene.stop_places()
+def _stops(solution: Solution) -> Json:
+    problem = solution.problem
     return {
-        "ids": scene.stop_ids(),
-        "names": stop_names(scene.roads.instance.stops) if scene.roads else None,
-        "demands": [wording.plain(demand) for demand in scene.demand],
-        "places": None if places is None else places.tolist(),
+        "ids": problem.ids,
+        "names": stop_names(problem.instance.stops) if problem.instance else None,
+        "demands": [wording.plain(demand) for demand in problem.demand],
+        "places": solution.places.tolist() if solution.has_map else None,
     }
 
 
-def _roads(scene: Scene, roads: Roads) -> Json:
-    legs = [roads.paths.legs[leg] for leg in scene.leg_costs]
+def _roads(solution: Solution, pairs: Sequence[Pair]) -> Json | None:
+    paths, backdrop = solution.paths, solution.backdrop
+    if not (paths and backdrop):
+        return None
+    legs, around = [paths.legs[pair] for pair in pairs], solution.places[0, 0]
     # Numbered in the order of driving, a path is a few runs of consecutive points.
     driven = np.concatenate([leg.path for leg in legs])
     points, first_seen = np.unique(driven, return_index=True)
     points = points[first_seen.argsort()]
-    renumbered = np.zeros(len(roads.paths.lonlat), np.intp)
+    renumbered = np.zeros(len(paths.lonlat), np.intp)
     renumbered[points] = np.arange(len(points))
     return {
         "decimals": DECIMALS,
-        "points": _steps(roads.paths.lonlat[points], DECIMALS),
+        "points": _steps(unwrapped(paths.lonlat[points], around), DECIMALS),
         "legRuns": _runs(renumbered[driven], [len(leg.path) for leg in legs]),
         "legMetres": [round(leg.metres, 1) for leg in legs],
         "streetDecimals": _STREET_DECIMALS,
-        "minor": _streets(roads.backdrop, major=False),
-        "major": _streets(roads.backdrop, major=True),
+        "minor": _streets(backdrop, around, major=False),
+        "major": _streets(backdrop, around, major=True),
     }
 
 
@@ -127,7 +132,6 @@ def _runs(points: Ints, lengths: Sequence[int]) -> list[list[int]]:
     return [bounds[start:end] for start, end in pairwise(cuts)]
 
 
-def _streets(backdrop: Backdrop, major: bool) -> Json:
-    lines = strokes(backdrop.ends[backdrop.major == major])
-    points = backdrop.lonlat[[point for line in lines for point in line]]
-    return {"lengths": [len(line) for line in lines], "points": _steps(points, _STREET_DECIMALS)}
+def _streets(backdrop: Backdrop, around: float, major: bool) -> Json:
+    points, counts = backdrop.lines(backdrop.major == major, around)
+    return {"lengths": counts.tolist(), "points": _steps(points, _STREET_DECIMALS)}

@@ -2,32 +2,34 @@
 
 import json
 import math
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from roadvrp._files import fields_of, read_versioned
+from roadvrp.output.solution import Solution
+from roadvrp.output.tables import defined
 from roadvrp.problem.criteria import CRITERIA
 from roadvrp.problem.front import Front, Plan
 
 FRONT_FILE = "front.json"
 
 
-def front_text(front: Front, name: str) -> str:
-    """One line a field and one a plan, so that people can read the file and diff it."""
+def front_text(solution: Solution, format_number: int) -> str:
+    """Write one line a field and one a plan, so that people can read the file and diff it."""
+    front = solution.front
     head = {
-        "format": 1,
-        "name": name,
+        "format": format_number,
+        "name": solution.problem.name,
         "criterion": front.criterion,
         "cost_unit": front.cost_unit,
         "search_seconds": front.search_seconds,
         "complete": front.complete,
         "settings": dict(front.settings),
         "chosen": front.chosen,
-        "baseline": _plan_fields(front.baseline) if front.baseline else None,
+        "baseline": _plan_fields(solution, front.baseline) if front.baseline else None,
     }
     fields = "".join(f'  "{key}": {_json(value)},\n' for key, value in head.items())
-    plans = ",\n".join(f"    {_json(_plan_fields(plan))}" for plan in front.plans)
+    plans = ",\n".join(f"    {_json(_plan_fields(solution, plan))}" for plan in front.plans)
     return f'{{\n{fields}  "plans": [\n{plans}\n  ]\n}}\n'
 
 
@@ -52,21 +54,19 @@ def read_front(path: Path) -> Front:
     return front
 
 
-def defined(metrics: Mapping[str, float | None]) -> dict[str, float | None]:
-    """The metrics with None for NaN, which JSON cannot hold."""
-    return {
-        name: value if value is not None and math.isfinite(value) else None
-        for name, value in metrics.items()
-    }
-
-
-def _plan_fields(plan: Plan) -> dict[str, Any]:
+def _plan_fields(solution: Solution, plan: Plan) -> dict[str, Any]:
+    trips = solution.trips(plan)
     return {
         "cost": plan.cost,
         "clustering": plan.clustering,
         **({} if plan.proved is None else {"proved": plan.proved}),
         "metrics": defined(plan.metrics),
         "routes": plan.routes,
+        "vehicles": [trip.vehicle.type.id for trip in trips],
+        **({"names": plan.names} if plan.names else {}),
+        "departures": plan.departures or [trip.schedule.departure for trip in trips],
+        "unserved": plan.unserved,
+        **({"reasons": plan.reasons} if plan.reasons else {}),
     }
 
 
@@ -80,6 +80,11 @@ def _plan(fields: dict[str, Any]) -> Plan:
             for name, value in fields["metrics"].items()
         },
         proved=fields.get("proved"),
+        vehicles=tuple(map(str, fields.get("vehicles", ()))),
+        names=tuple(map(str, fields.get("names", ()))),
+        departures=tuple(map(_finite, fields.get("departures", ()))),
+        unserved=tuple(map(_whole, fields.get("unserved", ()))),
+        reasons=tuple(map(str, fields.get("reasons", ()))),
     )
 
 
@@ -100,5 +105,5 @@ def _json(value: Any) -> str:
 
 
 def _plain(number: Any) -> Any:
-    """A numpy scalar as Python's own."""
+    """Turn a numpy scalar into Python's own."""
     return number.item()

@@ -1,0 +1,1 @@
+"""Plans for a GIS: layers, territories, GeoJSON and the GeoPackage."""

@@ -1,0 +1,237 @@
+"""Plans as GIS layers of routes, stops, crossings and territories, and as GeoJSON."""
+
+import json
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from roadvrp._arrays import Floats
+from roadvrp.output.backdrop import unwrapped
+from roadvrp.output.colours import DEPOT_COLOUR, UNSERVED_COLOUR
+from roadvrp.output.solution import Solution
+from roadvrp.output.tables import Row, user_columns
+from roadvrp.output.wording import plain
+from roadvrp.problem.evaluation import Trip, say_time
+from roadvrp.problem.front import Plan
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+# About a centimetre, and all that OpenStreetMap holds.
+DECIMALS = 7
+# GeoPackage and geopandas name columns of their own so.
+_RESERVED = ("fid", "geom", "geometry")
+_OPENING = '{"type": "FeatureCollection", "features": ['
+_DTYPES = {str: object, int: "Int64", float: "float64", bool: "boolean"}
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Features of one geometry type. `fields` gives each column's type; a row may lack some."""
+
+    geometry: str
+    fields: dict[str, type]
+    rows: list[Row]
+    coordinates: list[Any]
+
+    def geojson(self) -> str:
+        features = (
+            {
+                "type": "Feature",
+                "properties": {name: row.get(name) for name in self.fields},
+                "geometry": {"type": self.geometry, "coordinates": coordinates},
+            }
+            for row, coordinates in zip(self.rows, self.coordinates, strict=True)
+        )
+        lines = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
+        return f"{_OPENING}\n{lines}\n]}}\n"
+
+    def frame(self, on_earth: bool) -> "GeoDataFrame":
+        import geopandas
+        import pandas
+        from shapely.geometry import shape
+
+        values = [[row.get(name) for name in self.fields] for row in self.rows]
+        table = pandas.DataFrame(values, columns=list(self.fields), dtype=object)
+        table = table.astype({name: _DTYPES[kind] for name, kind in self.fields.items()})
+        shapes = [shape({"type": self.geometry, "coordinates": one}) for one in self.coordinates]
+        return geopandas.GeoDataFrame(table, geometry=shapes, crs=4326 if on_earth else None)
+
+
+def is_our_geojson(path: Path) -> bool:
+    """Tell whether the file begins as `Layer.geojson` begins one, with features or without."""
+    beginnings = f'{_OPENING}\n{{"type": "Feature", "properties": {{"plan": ', f"{_OPENING}\n\n]}}"
+    with path.open(encoding="ascii", errors="replace") as file:
+        return file.read(200).startswith(beginnings)
+
+
+def route_layer(solution: Solution, plans: Sequence[Plan]) -> Layer:
+    """Make a line for each route, from its start to its end."""
+    lines = [route_line(solution, trip) for plan in plans for trip in solution.trips(plan)]
+    fields, rows = _route_table(solution, plans, "stroke")
+    if solution.is_on_earth and any(np.abs(line[:, 0]).max() > 180 for line in lines):
+        return Layer("MultiLineString", fields, rows, list(map(_cut_at_180, lines)))
+    return Layer("LineString", fields, rows, [line.tolist() for line in lines])
+
+
+def territory_layer(solution: Solution, plans: Sequence[Plan]) -> Layer:
+    """Make a polygon for each route, round its stops."""
+    import shapely
+
+    from roadvrp.output.gis.territories import Territories, polygons
+
+    territories, shapes = Territories(solution), {}
+    for route in {route for plan in plans for route in plan.routes}:
+        shape = territories.of(route)
+        if solution.is_on_earth and max(map(abs, shape.bounds[::2])) > 180:
+            turns = (shapely.affinity.translate(shape, east) for east in (-360, 0, 360))
+            shape = shapely.union_all([one & shapely.box(-180, -90, 180, 90) for one in turns])
+        # RFC 7946 asks for outer rings that run anticlockwise.
+        shape = shapely.orient_polygons(polygons(shapely.set_precision(shape, 10**-DECIMALS)))
+        shapes[route] = shape.__geo_interface__["coordinates"]
+    coordinates = [shapes[route] for plan in plans for route in plan.routes]
+    return Layer("MultiPolygon", *_route_table(solution, plans, "fill"), coordinates)
+
+
+def _route_table(
+    solution: Solution, plans: Sequence[Plan], colour: str
+) -> tuple[dict[str, type], list[Row]]:
+    rows = [
+        {"plan": solution.number(plan), "route": at + 1, **route_figures(solution, trip)}
+        | {colour: solution.colours(plan)[at]}
+        for plan in plans
+        for at, trip in enumerate(solution.trips(plan))
+    ]
+    kinds = {name: type(value) for row in rows[:1] for name, value in row.items()}
+    return {"plan": int, "route": int} | kinds | {"plan": int, colour: str}, rows
+
+
+def route_figures(solution: Solution, trip: Trip) -> Row:
+    """Sum a route up. Its `load` is the most that is ever aboard."""
+    problem, schedule, minutes = solution.problem, trip.schedule, solution.minutes_per_unit
+    figures: Row = {"vehicle": trip.vehicle.name} if solution.has_names else {}
+    figures |= {"stops": len(trip.stops), "load": float(plain(trip.loads.max()))}
+    if trip.metres is not None and solution.is_on_earth:
+        figures["length_km"] = round(float(trip.metres.sum()) / 1000, 3)
+    if minutes:
+        figures["time_min"] = round(float(trip.travel.sum()) * minutes, 2)
+    figures["cost"] = float(plain(trip.cost))
+    if problem.has_times_of_day:
+        figures["departure"] = say_time(problem, schedule.departure)
+        figures["end"] = say_time(problem, schedule.end)
+    if minutes and (problem.has_times_of_day or problem.service):
+        figures["duration_min"] = round(schedule.duration / 60, 2)
+    return figures
+
+
+def route_line(solution: Solution, trip: Trip) -> Floats:
+    """Return the whole drive, with no point twice in a row."""
+    points = solution.line(trip.path).round(DECIMALS)
+    line = points[np.r_[True, (points[1:] != points[:-1]).any(axis=1)]]
+    # A route that never leaves the depot is still a LineString, which needs two positions.
+    return line if len(line) > 1 else line[[0, 0]]
+
+
+def _cut_at_180(line: Floats) -> list[list[list[float]]]:
+    """Cut a line whose longitudes pass ±180° into parts that do not, as RFC 7946 asks."""
+    edge = math.copysign(180, line[0, 0])
+    points = [line[0].tolist()]
+    for (x0, y0), (x1, y1) in pairwise(line.tolist()):
+        if (x0 - edge) * (x1 - edge) < 0:
+            points.append([edge, round(y0 + (y1 - y0) * (edge - x0) / (x1 - x0), DECIMALS)])
+        points.append([x1, y1])
+    parts: list[list[list[float]]] = []
+    shift = None
+    for start, end in pairwise(points):
+        before, shift = shift, 2 * edge if max(abs(start[0]), abs(end[0])) > 180 else 0
+        if shift != before:
+            parts.append([[round(start[0] - shift, DECIMALS), start[1]]])
+        parts[-1].append([round(end[0] - shift, DECIMALS), end[1]])
+    return parts
+
+
+def stop_layer(solution: Solution, plans: Sequence[Plan]) -> Layer:
+    """Make a point for each stop, in the instance's order. Depots are on no route."""
+    problem, fields = solution.problem, _stop_fields(solution)
+    places, own = solution.places.tolist(), {}
+    if problem.instance:
+        places = [[float(stop.lon), float(stop.lat)] for stop in problem.instance.stops]
+        own = user_columns(problem.instance.stops, [*fields, *_RESERVED])
+    for name, values in own.items():
+        fields[name] = next((type(value) for value in values if value is not None), str)
+    rows = []
+    for plan in plans:
+        number, visits = solution.number(plan), _visits(solution, plan)
+        for stop, demand in enumerate(problem.demand.astype(float).tolist()):
+            row = {"plan": number, "id": problem.ids[stop], "demand": demand, **visits[stop]}
+            theirs = {name: values[stop] for name, values in own.items()}
+            rows.append(row | theirs)
+    return Layer("Point", fields, rows, places * len(plans))
+
+
+def _stop_fields(solution: Solution) -> dict[str, type]:
+    """Choose our own columns. Those that a problem has no use for are left out."""
+    fields: dict[str, type] = {"plan": int, "route": int, "sequence": int, "id": str}
+    fields |= {"kind": str, "demand": float, "marker-color": str}
+    timed = solution.problem.has_times_of_day
+    wanted = {
+        "vehicle": solution.has_names,
+        "previous_vehicle": solution.problem.previous_vehicle,
+        "window": solution.problem.windows,
+        "arrival": timed,
+        "service_start": timed,
+        "reason": any(map(solution.unserved, solution.plans)),
+    }
+    return fields | {name: str for name, is_wanted in wanted.items() if is_wanted}
+
+
+def _visits(solution: Solution, plan: Plan) -> dict[int, Row]:
+    problem = solution.problem
+    visits: dict[int, Row] = {
+        depot: {"kind": "depot", "marker-color": DEPOT_COLOUR} for depot in range(problem.depots)
+    }
+    for stop, reason in solution.unserved(plan).items():
+        visits[stop] = {"kind": "unserved", "marker-color": UNSERVED_COLOUR, "reason": reason}
+    routes = zip(solution.trips(plan), solution.colours(plan), strict=True)
+    for number, (trip, colour) in enumerate(routes, 1):
+        shared = {"route": number, "kind": "stop", "marker-color": colour}
+        for at, stop in enumerate(trip.stops):
+            visits[stop] = shared | {"sequence": at + 1, "vehicle": trip.vehicle.name}
+            if problem.has_times_of_day:
+                visits[stop]["arrival"] = say_time(problem, trip.schedule.arrivals[at])
+                visits[stop]["service_start"] = say_time(problem, trip.schedule.starts[at])
+    for stop, windows in problem.windows.items():
+        spans = ("-".join(say_time(problem, time) for time in window) for window in windows)
+        visits[stop]["window"] = "; ".join(spans)
+    for trip in solution.trips(solution.front.baseline) if solution.front.baseline else ():
+        for stop in trip.stops:
+            visits[stop]["previous_vehicle"] = trip.vehicle.name
+    return visits
+
+
+def crossing_layer(solution: Solution, plans: Sequence[Plan]) -> Layer:
+    """Make a point wherever two routes cross."""
+    rows, points = [], solution.places[:0].tolist()
+    for plan in plans:
+        for x, y, (first, second) in solution.crossings(plan):
+            rows.append(
+                {"plan": solution.number(plan), "route_a": first + 1, "route_b": second + 1}
+            )
+            points.append((x, y))
+    places = np.reshape(points, (-1, 2))
+    places = unwrapped(places, 0) if solution.is_on_earth else places
+    coordinates = [[round(value, DECIMALS) for value in place] for place in places.tolist()]
+    return Layer("Point", dict.fromkeys(("plan", "route_a", "route_b"), int), rows, coordinates)
+
+
+LAYERS: dict[str, Callable[[Solution, Sequence[Plan]], Layer]] = {
+    "routes": route_layer,
+    "stops": stop_layer,
+    "crossings": crossing_layer,
+    "territories": territory_layer,
+}

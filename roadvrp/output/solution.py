@@ -1,0 +1,240 @@
+"""A front with its problem and its streets: all that the writers and the pictures work from."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from numbers import Integral
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+import numpy as np
+
+from roadvrp._arrays import Floats, Ints
+from roadvrp.errors import InputError, option
+from roadvrp.metrics.crossing import Crossing
+from roadvrp.output.backdrop import Backdrop, unwrapped
+from roadvrp.output.colours import route_colours, vehicle_numbers
+from roadvrp.problem.criteria import Route
+from roadvrp.problem.evaluation import Trip, evaluate_route
+from roadvrp.problem.front import Front, Plan
+from roadvrp.problem.paths import DrivenPaths
+from roadvrp.problem.problem import Problem
+from roadvrp.problem.units import seconds_per_unit
+
+if TYPE_CHECKING:
+    from roadvrp.metrics.streets import Streets
+
+PlanName = int | str
+
+
+class Change(NamedTuple):
+    """A stop that has another vehicle than in the baseline. A name is "" where there is none."""
+
+    stop: int
+    kind: Literal["moved", "vehicle gone", "new", "unserved"]
+    before: str
+    after: str
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A front and its problem, which knows only the legs that the plans drive.
+
+    `paths` and `backdrop` are None where there are no streets, and legs are then straight.
+    Wherever a method takes a plan, it is one of `plans`.
+    """
+
+    front: Front
+    problem: Problem
+    paths: DrivenPaths | None = None
+    backdrop: Backdrop | None = None
+    _trips: dict[tuple[str, str, Route], Trip] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def plans(self) -> tuple[Plan, ...]:
+        """The front's plans, and then the baseline if there is one."""
+        return self.front.plans + ((self.front.baseline,) if self.front.baseline else ())
+
+    def plan(self, name: PlanName) -> Plan:
+        """Return the plan that a user means by a number or a word."""
+        count = len(self.front.plans)
+        named = {"chosen": self.front.chosen, "cheapest": 0}
+        named |= dict.fromkeys(("compact", "fewest"), count - 1)
+        named |= {str(number): number for number in range(count)}
+        if self.front.baseline:
+            named["baseline"] = count
+        word = str(int(name) if isinstance(name, Integral) else name).strip().lower()
+        if word in named:
+            return self.plans[named[word]]
+        if word == "baseline":
+            raise InputError(f"This front has no baseline. Solve with {option('baseline')}.")
+        if word == "all":
+            raise InputError("This shows one plan, not all. Name one, such as chosen or 0.")
+        numbers = "0" if count == 1 else f"a number from 0 to {count - 1}"
+        raise InputError(f"There is no plan {name!r}. Use {numbers}, chosen, cheapest or compact.")
+
+    def select(self, name: PlanName) -> Sequence[Plan]:
+        """Return the named plan, or for "all" every plan of the front."""
+        return self.front.plans if means_all(name) else [self.plan(name)]
+
+    def number(self, plan: Plan) -> int | None:
+        """Return the plan's position on the front, or None for the baseline."""
+        return next((at for at, one in enumerate(self.front.plans) if one is plan), None)
+
+    def _position(self, plan: Plan) -> int:
+        return next(at for at, one in enumerate(self.plans) if one is plan)
+
+    # Routes
+
+    def trips(self, plan: Plan) -> list[Trip]:
+        """Work out the plan's routes. Plans share most of theirs, so each is worked out once."""
+        trips = []
+        for vehicle, route in zip(self.problem.vehicles_of(plan), plan.routes, strict=True):
+            key = vehicle.name, vehicle.type.id, route
+            if key not in self._trips:
+                self._trips[key] = evaluate_route(self.problem, vehicle, route)
+            trips.append(self._trips[key])
+        return trips
+
+    def colours(self, plan: Plan) -> list[str]:
+        """Return each route's colour, which its vehicle has in every plan."""
+        return self._colours[self._position(plan)]
+
+    @cached_property
+    def _colours(self) -> list[list[str]]:
+        return route_colours(self.problem, self.plans, self._vehicle_numbers)
+
+    @cached_property
+    def _vehicle_numbers(self) -> list[Ints]:
+        return vehicle_numbers(self.problem, self.front)
+
+    @cached_property
+    def has_names(self) -> bool:
+        """Whether a vehicle's name ever says more than its route's number."""
+        return any(
+            name != str(number) for plan in self.plans for number, name in enumerate(plan.names, 1)
+        )
+
+    @property
+    def minutes_per_unit(self) -> float | None:
+        """The minutes in a unit of travel, or None where travel is not a time."""
+        seconds = seconds_per_unit(self.problem.travel_unit)
+        return seconds / 60 if seconds else None
+
+    def unserved(self, plan: Plan) -> dict[int, str]:
+        """Return the stops that the plan does not serve, each with the reason."""
+        problem = self.problem
+        if sum(map(len, plan.routes)) == problem.customers:
+            return {}
+        served = {stop for route in plan.routes for stop in route}
+        reasons = dict(zip(plan.unserved, plan.reasons, strict=False))
+        other = "not in the baseline" if plan is self.front.baseline else "left out"
+        stops = range(problem.depots, len(problem.demand))
+        return {stop: reasons.get(stop) or other for stop in stops if stop not in served}
+
+    def changes(self, plan: Plan) -> list[Change]:
+        """List the stops whose vehicle differs from the baseline's, if there is a baseline."""
+        if not self.front.baseline:
+            return []
+        before, after = dict(self._drivers(self.front.baseline)), dict(self._drivers(plan))
+        changes = []
+        for stop in sorted(before.keys() | after.keys()):
+            (old, old_name), (new, new_name) = (one.get(stop, (-1, "")) for one in (before, after))
+            if old == new:
+                continue
+            if not (old_name and new_name):
+                changes.append(Change(stop, "new" if new_name else "unserved", old_name, new_name))
+            elif plan.names and old_name not in self._driving:
+                changes.append(Change(stop, "vehicle gone", old_name, new_name))
+            else:
+                changes.append(Change(stop, "moved", old_name, new_name))
+        return changes
+
+    def _drivers(self, plan: Plan) -> Iterator[tuple[int, tuple[int, str]]]:
+        numbers = self._vehicle_numbers[self._position(plan)].tolist()
+        for number, trip in zip(numbers, self.trips(plan), strict=True):
+            yield from ((stop, (number, trip.vehicle.name)) for stop in trip.stops)
+
+    @cached_property
+    def _driving(self) -> set[str]:
+        return {vehicle.name for vehicle in self.problem.vehicles}
+
+    # Geometry. On Earth it is in degrees, and longitudes pass ±180° so that nothing jumps.
+
+    @property
+    def is_on_earth(self) -> bool:
+        """Whether places are longitudes and latitudes, as opposed to a VRPLIB file's own."""
+        return self.problem.instance is not None
+
+    @property
+    def has_map(self) -> bool:
+        return self.problem.sites.xy is not None
+
+    @cached_property
+    def places(self) -> Floats:
+        """Where each stop lies."""
+        problem = self.problem
+        if problem.instance:
+            lonlat = np.array([(stop.lon, stop.lat) for stop in problem.instance.stops], float)
+            return unwrapped(lonlat, lonlat[0, 0])
+        if problem.sites.xy is None:
+            raise InputError(
+                f"{problem.name} has no coordinates, so its plans have no map. Export .sol, .csv "
+                f"or .html, or draw the front with {option('view', 'front')}."
+            )
+        return problem.sites.xy
+
+    def line(self, stops: Route) -> Floats:
+        """Return the drive from the first of `stops` to the last, such as a trip's `path`."""
+        if self.paths is None:
+            return self.places[list(stops)]
+        return unwrapped(self.paths.lonlat[self.paths.through(stops)], self.places[0, 0])
+
+    def badge_stops(self, plan: Plan, crossings: Floats) -> list[int]:
+        """Pick the stop of each route that bears its name: a central one, clear of other marks."""
+        places, stops = self.places, []
+        marks = np.vstack(
+            [places[: self.problem.depots], places[[*self.unserved(plan)]], crossings]
+        )
+        room = 0.05 * float(np.ptp(places, axis=0).max()) or 1.0
+        for route in plan.routes:
+            points = places[list(route)]
+            clearance = np.abs(points[:, None] - marks).max(axis=2).min(axis=1)
+            off_centre = np.abs(points - points.mean(axis=0)).sum(axis=1)
+            stops.append(route[np.lexsort((off_centre, -np.minimum(clearance, room)))[0]])
+            marks = np.vstack([marks, places[stops[-1]]])
+        return stops
+
+    def crossings(self, plan: Plan) -> list[Crossing]:
+        """Find where two routes cross: on the streets if there are any."""
+        from roadvrp.metrics.straight import straight_crossings
+
+        if self.paths:
+            found = self._streets.crossings(plan.routes)
+        else:
+            found = straight_crossings(self.problem.sites, plan.routes)
+        if not (found and self.is_on_earth):
+            return found
+        points = np.array([(at.x, at.y) for at in found])
+        if not self.paths:
+            points = _to_lonlat(points, self.places[0])
+        pairs = zip(unwrapped(points, self.places[0, 0]).tolist(), found, strict=True)
+        return [at._replace(x=x, y=y) for (x, y), at in pairs]
+
+    @cached_property
+    def _streets(self) -> "Streets":
+        from roadvrp.metrics.streets import Streets
+
+        assert self.paths is not None
+        return Streets(self.paths)
+
+
+def means_all(name: PlanName) -> bool:
+    return str(name).strip().lower() == "all"
+
+
+def _to_lonlat(xy: Floats, centre: Floats) -> Floats:
+    """Undo `problem.sites.local_metres`."""
+    from pyproj import Proj
+
+    project = Proj(proj="aeqd", lon_0=float(centre[0]), lat_0=float(centre[1]), ellps="WGS84")
+    return np.column_stack(project(xy[:, 0].tolist(), xy[:, 1].tolist(), inverse=True))

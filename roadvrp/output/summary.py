@@ -1,0 +1,156 @@
+"""The few tables and sentences that sum a result up, for the terminal and for notebooks."""
+
+import base64
+from html import escape
+
+from roadvrp._wording import counted
+from roadvrp.errors import option
+from roadvrp.output import wording
+from roadvrp.output.solution import Solution
+from roadvrp.problem.evaluation import Trip, has_durations, imbalance, say_time
+from roadvrp.problem.front import Plan, crossing_count
+
+# Rows of cells by their heading. The first column names the row.
+Table = list[dict[str, str]]
+
+_MOST_ROUTES = 25
+_MOST_UNSERVED = 15
+# A route this many per cent from the mean is worth a remark, which suggests the second figure.
+_UNEVEN, _EVEN = 25, 15
+
+
+def headline(solution: Solution) -> str:
+    front, problem = solution.front, solution.problem
+    stops, plans = counted(problem.customers, "stop"), counted(len(front.plans), "plan")
+    return f"{problem.name}: {stops}, {plans} in {front.search_seconds:.1f} s"
+
+
+def plan_table(solution: Solution) -> Table:
+    """Set the cheapest plan, the chosen one, the front's far end and the baseline side by side."""
+    front = solution.front
+    named = {"cheapest": front.plans[0]}
+    if front.criterion != "none":
+        named |= {"chosen": front.plans[front.chosen], wording.far_end(front): front.plans[-1]}
+    if front.baseline:
+        named["baseline*" if wording.baseline_flaw(solution) else "baseline"] = front.baseline
+    return [{"": name, **_plan_cells(solution, plan)} for name, plan in named.items()]
+
+
+def _plan_cells(solution: Solution, plan: Plan) -> dict[str, str]:
+    front, number = solution.front, solution.number(plan)
+    scale, cheapest = wording.CostScale(front.cost_unit), front.plans[0]
+    cells = {
+        "Plan": "" if number is None else str(number),
+        "Routes": str(len(plan.routes)),
+        scale.heading: scale.number(plan.cost),
+        "Extra": wording.signed(wording.extra_cost(plan, cheapest)),
+    }
+    if front.criterion == "changes":
+        cells["Stops moved"] = str(int(plan.clustering))
+    elif front.criterion not in ("none", "crossings"):
+        cells["Compactness"] = wording.signed(wording.compactness_gain(plan, cheapest))
+    if crossing_count(cheapest) is not None:
+        cells["Crossings"] = str(crossing_count(plan))
+    if any(len(one.routes) > 1 for one in solution.plans):
+        heading = "Day (min)" if solution.minutes_per_unit else "Day"
+        cells[heading] = wording.day_range_text(solution, plan)
+    return cells
+
+
+def route_table(solution: Solution, plan: Plan) -> Table:
+    """List a plan's routes, with each one's vehicle, hours, stops and load."""
+    return [_route_cells(solution, trip) for trip in solution.trips(plan)[:_MOST_ROUTES]]
+
+
+def _route_cells(solution: Solution, trip: Trip) -> dict[str, str]:
+    problem, schedule, capacity = solution.problem, trip.schedule, trip.vehicle.type.capacity
+    cells = {"Vehicle": trip.vehicle.name}
+    if problem.has_times_of_day:
+        cells["Hours"] = "-".join(
+            say_time(problem, at) for at in (schedule.departure, schedule.end)
+        )
+    if solution.minutes_per_unit:
+        cells["Minutes"] = f"{schedule.duration / 60:,.1f}"
+    cells["Stops"] = str(len(trip.stops))
+    amounts = [trip.loads.max()] if capacity is None else [trip.loads.max(), capacity]
+    cells["Load"] = " of ".join(f"{wording.plain(round(amount, 6)):,}" for amount in amounts)
+    if trip.metres is not None and solution.is_on_earth:
+        cells["km"] = f"{trip.metres.sum() / 1000:,.1f}"
+    if not (scale := wording.CostScale(problem.cost_unit)).minutes:
+        cells[scale.heading] = scale.number(trip.cost)
+    return cells
+
+
+def plan_notes(solution: Solution, plan: Plan) -> list[str]:
+    """Say what the table of routes leaves out: further routes, and unserved stops with reasons."""
+    lines, unserved = [], list(solution.unserved(plan).items())
+    if (more := len(plan.routes) - _MOST_ROUTES) > 0:
+        lines.append(f"The report has {counted(more, 'more route')}.")
+    if unserved:
+        lines.append(f"Unserved: {counted(len(unserved), 'stop')}.")
+        ids = solution.problem.ids
+        lines += [f"  {ids[stop]}: {reason}" for stop, reason in unserved[:_MOST_UNSERVED]]
+    if (more := len(unserved) - _MOST_UNSERVED) > 0:
+        lines.append(f"  The report has {more:,} more.")
+    return lines
+
+
+def remarks(solution: Solution) -> list[str]:
+    """Say why the chosen plan was chosen, what it gains, and what to bear in mind."""
+    front, chosen = solution.front, solution.plan("chosen")
+    lines = [_choice(solution)] if front.criterion != "none" else []
+    if front.baseline:
+        against = wording.comparison(front, chosen, front.baseline)
+        lines.append(f"Chosen against baseline: {against}.")
+    if chosen.proved is not None:
+        proved = sum(bool(plan.proved) for plan in front.plans)
+        lines.append(f"Proved to lie on the true front: {proved} of {len(front.plans)}.")
+    if solution.problem.balance is None and imbalance(solution.trips(chosen)) > _UNEVEN:
+        days = wording.day_range_text(solution, chosen).replace("-", " to ")
+        verb = "take" if has_durations(solution.problem) else "cost"
+        lines.append(
+            f"Its routes {verb} from {days}{' minutes' if solution.minutes_per_unit else ''}. "
+            f"To even them out, solve with {option('balance', _EVEN)}."
+        )
+    return lines + wording.caveats(solution)
+
+
+def _choice(solution: Solution) -> str:
+    front, cheapest = solution.front, solution.front.plans[0]
+    if front.chosen:
+        against = wording.comparison(front, solution.plan("chosen"), cheapest)
+        return f"Chosen against cheapest: {against}."
+    betters = {"crossings": "has fewer crossings", "changes": "moves fewer stops"}
+    better = betters.get(front.criterion, "is more compact")
+    if len(front.plans) == 1:
+        return f"No plan was found that {better} than the cheapest."
+    may_tangle = front.criterion not in betters and crossing_count(cheapest) is not None
+    return (
+        f"Every plan that {better} {'has more crossings, or ' if may_tangle else ''}"
+        f"costs more than {option('max_extra')} allows."
+    )
+
+
+def summary_html(solution: Solution, png: bytes) -> str:
+    """Lay the summary out for a notebook, with a picture."""
+    chosen = solution.plan("chosen")
+    return "\n".join(
+        [
+            # The classes keep a notebook from reading a user's dollar signs as mathematics.
+            '<div class="tex2jax_ignore mathjax_ignore">',
+            f"<p><b>{escape(headline(solution))}</b></p>",
+            _html_table(plan_table(solution)),
+            *(f"<p>{escape(line)}</p>" for line in remarks(solution)),
+            '<img alt="The chosen plan" style="max-width: 100%; width: 720px" '
+            f'src="data:image/png;base64,{base64.b64encode(png).decode()}">',
+            _html_table(route_table(solution, chosen)),
+            *(f"<div>{escape(line)}</div>" for line in plan_notes(solution, chosen)),
+            "</div>",
+        ]
+    )
+
+
+def _html_table(table: Table) -> str:
+    rows = [("th", list(row)) for row in table[:1]] + [("td", [*row.values()]) for row in table]
+    lines = ("".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) for tag, cells in rows)
+    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
