@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from roadvrp.cli import options
+from roadvrp.cli.spelling import as_flag
 
 if TYPE_CHECKING:
     from roadvrp.problem.criteria import Criterion
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
     default=["mssc,msc,dmin"],
     show_default=True,
     metavar="NAMES",
-    help="Any of mssc, msc, dmin and none, with commas between.",
+    help="Any of mssc, msc, dmin, crossings and none, with commas between.",
 )
 @click.option(
     "--seeds",
@@ -38,6 +39,10 @@ if TYPE_CHECKING:
 @options.generations
 @options.k
 @options.fleet
+@options.rounding
+@options.allow_unserved
+@options.balance
+@options.without
 @options.max_extra
 @options.threads
 @click.option("--scheduler", metavar="ADDRESS", help="Search on this Dask scheduler's workers.")
@@ -92,8 +97,13 @@ def command(
 def _criteria(text: str) -> list["Criterion"]:
     from roadvrp.problem.criteria import CRITERIA
 
-    known = {str(criterion): criterion for criterion in CRITERIA}
+    known = {str(criterion): criterion for criterion in CRITERIA if criterion != "changes"}
     words = text.lower().replace(",", " ").split()
+    if "changes" in words:
+        raise click.BadParameter(
+            "changes needs each instance's own baseline. Use `roadvrp solve --baseline`.",
+            param_hint="--criteria",
+        )
     if not words or not known.keys() >= set(words):
         raise click.BadParameter(
             f"{text!r} must be a list of some of {', '.join(known)}.", param_hint="--criteria"
@@ -115,7 +125,7 @@ def _run(jobs: list["Job"], threads: int | None, scheduler: str | None) -> list[
             report(len(outcomes) / len(jobs))
 
         try:
-            run_jobs(jobs, ended, threads, scheduler)
+            run_jobs(jobs, ended, as_flag, threads, scheduler)
         except KeyboardInterrupt:
             say("Interrupted. Finished runs are kept, and the same command resumes the rest.")
             raise SystemExit(130) from None

@@ -38,12 +38,12 @@ def command(
     from rich.markdown import Markdown
 
     from roadvrp._progress import progress_bar
-    from roadvrp.study.digest import PAGE, write_digest
     from roadvrp.study.outcomes import read_outcomes
+    from roadvrp.study.page import PAGE, write_page
 
     with progress_bar("Reading", shown=sys.stderr.isatty()) as report:
         outcomes = read_outcomes(runs, convention, report)
     folder = output or runs / f"tables-{convention}"
-    for table in write_digest(outcomes, folder, convention, instances, image_format):
+    for table in write_page(outcomes, folder, convention, instances, image_format):
         Console().print(Markdown(table.markdown()))
     click.echo(f"All tables and figures are in {folder / PAGE}.")

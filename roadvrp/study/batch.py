@@ -1,69 +1,112 @@
 """Do a batch's unfinished runs: open and save each here, and search wherever the workers are."""
 
+import warnings
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
+from typing import Any, NamedTuple
 
+from roadvrp._jit import compilation_progress
 from roadvrp._parallel import usable_cores
-from roadvrp._progress import say
 from roadvrp.api.finishing import check_max_extra, finish
-from roadvrp.api.opening import ProblemOptions, open_problem
-from roadvrp.errors import InputError, RoadVRPError
+from roadvrp.api.opening import ProblemOptions, open_problem, with_drivers
+from roadvrp.errors import (
+    InputError,
+    RoadVRPError,
+    RoadVRPWarning,
+    Spelling,
+    option,
+    spelling_options,
+    warn,
+)
 from roadvrp.graph.router import Router
+from roadvrp.problem.fleet import Fleet
 from roadvrp.problem.front import Front
 from roadvrp.problem.problem import Problem
 from roadvrp.search import driver
-from roadvrp.study.cluster import ClusterWorkers
-from roadvrp.study.runs import RECORD_FILE, Job
-from roadvrp.study.workers import LocalWorkers, Workers
+from roadvrp.study.runs import RECORD_FILE, Job, Settings
+from roadvrp.study.workers import ClusterError, ClusterWorkers, LocalWorkers, Workers
 
 # Told of each run as it ends, with the reason where it failed.
 Listener = Callable[[Job, str | None], None]
 
-Opened = tuple[Problem, Router | None]
+
+class _Opened(NamedTuple):
+    problem: Problem
+    router: Router | None
+    own_fleet: Fleet
 
 
 def unfinished(jobs: Sequence[Job], overwrite: bool = False) -> list[Job]:
-    """The jobs left to do. Results from other settings are replaced only on request."""
+    """Return the jobs left to do. Results from other settings are replaced only on request."""
     stale = {job: changes for job in jobs if (changes := job.changes())}
     if stale and not overwrite:
         job, changes = next(iter(stale.items()))
         more = f" and {len(stale) - 1} more" if len(stale) > 1 else ""
         raise InputError(
-            f"{job.folder}{more} came from a different command: {'; '.join(changes)}. "
-            "Write to another folder with -o, or add --overwrite to do those runs again."
+            f"{job.folder}{more} came from a different command: {'; '.join(changes)}. Write to "
+            f"another folder with {option('folder')}, or add {option('overwrite', True)} to do "
+            "those runs again."
         )
     return [job for job in jobs if job in stale or not job.is_finished()]
 
 
 def run_jobs(
-    jobs: Sequence[Job], ended: Listener, threads: int | None = None, scheduler: str | None = None
+    jobs: Sequence[Job],
+    ended: Listener,
+    spelling: Spelling,
+    threads: int | None = None,
+    scheduler: str | None = None,
 ) -> None:
+    """Do the jobs on local `threads` or on a Dask `scheduler`, and tell `ended` of each.
+
+    The workers' messages name options by `spelling`.
+    """
     if not jobs:
         return
     settings = jobs[0].settings
     driver.check_settings(settings.preset, settings.generations, settings.time_limit, 0, threads)
     check_max_extra(settings.max_extra)
-    workers: Workers
-    if scheduler is None:
-        if not driver.is_compiled(settings.preset):
-            say("Compiling the search. This takes up to half a minute, and only the first time.")
-        workers = LocalWorkers(threads or usable_cores(), len(jobs))
-    else:
-        workers = ClusterWorkers(scheduler)
+    options = _problem_options(settings)
+    workers: Workers = (
+        LocalWorkers(threads or usable_cores(), len(jobs))
+        if scheduler is None
+        else ClusterWorkers(scheduler)
+    )
     with closing(workers):
-        _Dispatcher(workers, ended, threads).run(jobs)
+        _Dispatcher(workers, options, ended, spelling, threads).run(jobs)
+
+
+def _problem_options(settings: Settings) -> ProblemOptions:
+    """Leave out the fleet rule, so that each instance shows its own."""
+    return ProblemOptions(
+        k=settings.k,
+        rounding=settings.rounding,
+        allow_unserved=settings.allow_unserved,
+        balance=settings.balance,
+        without=settings.without,
+    )
 
 
 class _Dispatcher:
-    """Only the instances of runs under way are in memory, however long the batch is."""
+    """Keeps the workers busy, with only the instances of runs under way in memory."""
 
-    def __init__(self, workers: Workers, ended: Listener, threads: int | None) -> None:
-        self._workers, self._ended, self._threads = workers, ended, threads
-        self._running: dict[Future[Front], tuple[Job, Opened]] = {}
-        self._opened: dict[str, Opened | str] = {}
+    def __init__(
+        self,
+        workers: Workers,
+        options: ProblemOptions,
+        ended: Listener,
+        spelling: Spelling,
+        threads: int | None,
+    ) -> None:
+        self._workers, self._options, self._ended = workers, options, ended
+        self._spelling, self._threads = spelling, threads
+        self._running: dict[Future[Any], tuple[Job, _Opened]] = {}
+        self._opened: dict[str, _Opened | str] = {}
+        self._started = 0
 
     def run(self, jobs: Sequence[Job]) -> None:
         waiting = deque(jobs)
@@ -74,20 +117,22 @@ class _Dispatcher:
             try:
                 self._fill(waiting)
             finally:
-                for future, job, case in searched:
-                    self._ended(job, _save(future, job, case))
+                # Fronts first, since a failure may end the batch.
+                searched.sort(key=lambda run: run[0].cancelled() or bool(run[0].exception()))
+                for future, job, opened in searched:
+                    self._ended(job, self._save(future, job, opened))
 
     def _fill(self, waiting: deque[Job]) -> None:
         slots = self._workers.slots()
         while waiting and len(self._running) < slots:
             job = waiting.popleft()
-            case = self._open(job)
-            if isinstance(case, str):
-                self._ended(job, case)
+            opened = self._open(job)
+            if isinstance(opened, str):
+                self._ended(job, opened)
                 continue
             search = partial(
                 driver.search,
-                case[0],
+                opened.problem,
                 job.criterion,
                 preset=job.settings.preset,
                 generations=job.settings.generations,
@@ -95,41 +140,57 @@ class _Dispatcher:
                 seed=job.seed,
                 threads=self._workers.threads_a_run,
             )
-            self._running[self._workers.submit(search)] = job, case
+            task = partial(_on_worker, search, self._spelling, is_first=not self._started)
+            self._running[self._workers.submit(task)] = job, opened
+            self._started += 1
 
-    def _open(self, job: Job) -> Opened | str:
-        """The job's instance, or why it cannot be had. An instance's jobs come in a row."""
+    def _open(self, job: Job) -> _Opened | str:
+        """Open the job's instance, or say why it cannot be had."""
         if job.label not in self._opened:
             self._opened.clear()
             try:
-                options = ProblemOptions(job.settings.k, job.settings.fleet)
-                case = open_problem(job.source, options, threads=self._threads)
-                self._opened[job.label] = case
+                own, router = open_problem(job.source, self._options, threads=self._threads)
+                problem = replace(own, fleet=job.settings.fleet or own.fleet)
+                problem = with_drivers(problem, self._options.without)
+                self._opened[job.label] = _Opened(problem, router, own.fleet)
             except Exception as error:
                 self._opened[job.label] = _reason(error)
         return self._opened[job.label]
 
+    def _save(self, future: Future[Any], job: Job, opened: _Opened) -> str | None:
+        """Store a search's front. Return the reason if this run alone has failed."""
+        try:
+            front, messages = self._workers.result(future)
+            for message in messages:
+                warn(f"{job.name}: {message}")
+            if not front.complete:
+                return "The search was interrupted."
+            result = finish(opened.problem, opened.router, front, job.settings.max_extra)
+            (job.folder / RECORD_FILE).unlink(missing_ok=True)
+            result.save(job.folder, report=False)
+            job.mark_finished(opened.own_fleet)
+        except ClusterError:
+            raise
+        except Exception as error:
+            return _reason(error)
+        return None
 
-def _save(future: Future[Front], job: Job, case: Opened) -> str | None:
-    """Store a search's front. Whatever goes wrong is this run's failure alone, and is returned."""
-    try:
-        front = future.result()
-        if not front.complete:
-            return "The search was interrupted."
-        result = finish(*case, front, job.settings.max_extra)
-        (job.folder / RECORD_FILE).unlink(missing_ok=True)
-        result.save(job.folder, report=False)
-        job.mark_finished()
-    except Exception as error:
-        return _reason(error)
-    return None
+
+def _on_worker(
+    search: Callable[[], Front], spelling: Spelling, is_first: bool
+) -> tuple[Front, list[str]]:
+    """Search, and bring back the warnings, which nobody would see on a worker."""
+    with (
+        spelling_options(spelling),
+        compilation_progress(shown=is_first),
+        warnings.catch_warnings(record=True, action="always", category=RoadVRPWarning) as caught,
+    ):
+        return search(), [str(warning.message) for warning in caught]
 
 
 def _reason(error: Exception) -> str:
     if isinstance(error, RoadVRPError):
         return str(error)
     if isinstance(error, BrokenExecutor | MemoryError):
-        return "Its process was killed or ran out of memory. Fewer --threads need less memory."
-    if isinstance(error, CancelledError):
-        return "The cluster cancelled it."
+        return f"Its process was killed or ran out of memory. Fewer {option('threads')} need less."
     return f"{type(error).__name__}: {error}"

@@ -9,22 +9,39 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from roadvrp.metrics.hypervolume import hypervolume, staircase
-from roadvrp.study.measures import (
+from roadvrp.study.outcomes import (
+    Outcome,
     by_criterion,
+    by_group,
     direction,
     mean_change,
     metrics_of,
     plane,
     reference,
 )
-from roadvrp.study.outcomes import Outcome
-from roadvrp.study.tables import by_group
 
-# From Okabe and Ito's palette, which colour-blind readers can tell apart.
-_COLOURS = {"dmin": "#E69F00", "msc": "#009E73", "mssc": "#0072B2", "none": "#777777"}
-_BAR_COLOURS = ("#333333", "#E69F00", "#56B4E9", "#009E73", "#CC79A7", "#0072B2", "#D55E00")
-_NAMES = {"dmin": "DMin", "msc": "MSC", "mssc": "MSSC", "none": "cost alone"}
-_MARKERS = {"dmin": "^", "msc": "s", "mssc": "o", "none": "D"}
+# The colours are from Okabe and Ito's palette, which colour-blind readers can tell apart.
+_STYLES = {
+    "dmin": ("DMin", "#E69F00", "^"),
+    "msc": ("MSC", "#009E73", "s"),
+    "mssc": ("MSSC", "#0072B2", "o"),
+    "crossings": ("crossings", "#D55E00", "X"),
+    "changes": ("stops moved", "#CC79A7", "v"),
+    "none": ("cost alone", "#777777", "D"),
+}
+_NAMES, _COLOURS, _MARKERS = (
+    dict(zip(_STYLES, column, strict=True)) for column in zip(*_STYLES.values(), strict=True)
+)
+_BAR_COLOURS = (
+    "#333333",
+    "#E69F00",
+    "#56B4E9",
+    "#009E73",
+    "#CC79A7",
+    "#0072B2",
+    "#D55E00",
+    "#F0E442",
+)
 
 
 def _panels(title: str, rows: int, columns: int, width: float, height: float) -> tuple[Figure, Any]:
@@ -40,6 +57,7 @@ def _panels(title: str, rows: int, columns: int, width: float, height: float) ->
 
 
 def cost_and_gain(outcomes: Sequence[Outcome]) -> Figure:
+    """Draw each group's mean rise in cost beside its mean gain in each metric."""
     groups, criteria = by_group(outcomes), by_criterion(outcomes)
     names = ["cost", *metrics_of(outcomes)]
     title = "The front's other plans against its cheapest"
@@ -68,6 +86,7 @@ def cost_and_gain(outcomes: Sequence[Outcome]) -> Figure:
 
 
 def front_sizes(outcomes: Sequence[Outcome]) -> Figure:
+    """Draw a histogram of the number of plans on a front."""
     figure, ((axes,),) = _panels("Front sizes", 1, 1, 8, 3.3)
     sizes = {name: [one.size for one in runs] for name, runs in by_criterion(outcomes).items()}
     largest = max(map(max, sizes.values()))
@@ -86,7 +105,7 @@ def front_sizes(outcomes: Sequence[Outcome]) -> Figure:
 
 
 def fronts(runs: Sequence[Outcome], convention: str) -> Figure:
-    """One instance: a row for each criterion's first seed, with its hypervolumes shaded."""
+    """Draw one instance: a row for each criterion's first seed, with its hypervolumes shaded."""
     criteria, metrics = by_criterion(runs), metrics_of(runs)
     title = f"{runs[0].instance}: each front, and its plans by each metric"
     figure, panels = _panels(title, len(criteria), 1 + len(metrics), 2.7, 2.3)
@@ -96,7 +115,7 @@ def fronts(runs: Sequence[Outcome], convention: str) -> Figure:
             style = _MARKERS[criterion] + ("-" if name == "clustering" else "")
             axes.plot(outcome.values["cost"], values, style, color=_COLOURS[criterion], ms=4)
             axes.set(xlabel="cost", ylabel=_NAMES[criterion] if name == "clustering" else name)
-            if name.endswith("cross"):
+            if (values % 1 == 0).all():
                 axes.locator_params("y", integer=True, min_n_ticks=1)
         row[0].set_title(f"{_NAMES[criterion]} front, seed {outcome.seed}", fontsize=9)
         for axes, metric in zip(row[1:], metrics, strict=True):

@@ -1,7 +1,8 @@
-"""A batch's stored fronts, read back as the numbers that the paper's tables rest on."""
+"""A batch's stored fronts, and what section 5 of the paper measures on them."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,14 +10,15 @@ import numpy as np
 
 from roadvrp._arrays import Floats
 from roadvrp.errors import InputError, warn
+from roadvrp.metrics.hypervolume import hypervolume, reference_point
 from roadvrp.metrics.scoring import check_convention, plan_metrics
 from roadvrp.output.result import Result
 from roadvrp.output.storage.front_file import FRONT_FILE
-from roadvrp.study.runs import read_record
+from roadvrp.study.runs import read_record, recorded_settings
 
-METRICS = ("comp1", "comp2", "prox", "cross", "road_cross", "shared_km")
+METRICS = ("comp1", "comp2", "prox", "cross", "road_cross", "shared_km", "turns")
 # As the paper's columns are ordered.
-CRITERIA = ("dmin", "msc", "mssc", "none")
+CRITERIA = ("dmin", "msc", "mssc", "crossings", "changes", "none")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,7 @@ class Outcome:
 
 
 def group_of(name: str) -> str:
-    """The benchmark set in a name such as A-n32-k5 or DC-n75-k3."""
+    """Return the benchmark set in a name such as A-n32-k5 or DC-n75-k3."""
     found = re.match(r"([A-Za-z0-9]{1,20})-n\d+", name)
     return found[1].upper() if found else "other"
 
@@ -46,7 +48,7 @@ def group_of(name: str) -> str:
 def read_outcomes(
     root: Path, convention: str, report: Callable[[float], None] = lambda done: None
 ) -> list[Outcome]:
-    """Every finished front in and below `root`, by instance, criterion and seed."""
+    """Read every finished front in and below `root`, by instance, criterion and seed."""
     check_convention(convention)
     folders = [
         path.parent
@@ -101,7 +103,7 @@ def _read(folder: Path, convention: str) -> tuple[Outcome, str]:
     outcome = Outcome(
         name, front.criterion, seed if isinstance(seed, int) else 0, values, group_of(result.name)
     )
-    return outcome, str(record["settings"] if record else front.settings.get("preset"))
+    return outcome, str(recorded_settings(record) if record else front.settings.get("preset"))
 
 
 def _check_sources(runs: Iterable[tuple[Path, Outcome]]) -> None:
@@ -117,6 +119,85 @@ def _check_sources(runs: Iterable[tuple[Path, Outcome]]) -> None:
 
 
 def _order(outcome: Outcome) -> tuple[object, ...]:
-    """Numbers in names count as numbers: n32 comes before n101."""
+    """Sort the numbers in names as numbers: n32 comes before n101."""
     name = re.sub(r"\d+", lambda digits: digits[0].zfill(12), outcome.instance)
     return outcome.group, name, CRITERIA.index(outcome.criterion), outcome.seed
+
+
+def _grouped(
+    outcomes: Iterable[Outcome], key: Callable[[Outcome], str]
+) -> dict[str, list[Outcome]]:
+    groups = defaultdict(list)
+    for outcome in outcomes:
+        groups[key(outcome)].append(outcome)
+    return dict(groups)
+
+
+def by_instance(outcomes: Iterable[Outcome]) -> dict[str, list[Outcome]]:
+    return _grouped(outcomes, lambda outcome: outcome.instance)
+
+
+def by_group(outcomes: Iterable[Outcome]) -> dict[str, list[Outcome]]:
+    return _grouped(outcomes, lambda outcome: outcome.group)
+
+
+def by_criterion(outcomes: Iterable[Outcome]) -> dict[str, list[Outcome]]:
+    groups = _grouped(outcomes, lambda outcome: outcome.criterion)
+    return {criterion: groups[criterion] for criterion in CRITERIA if criterion in groups}
+
+
+def metrics_of(outcomes: Sequence[Outcome]) -> list[str]:
+    """List the metrics that some plan has."""
+    return [
+        name for name in METRICS if any(np.isfinite(one.column(name)).any() for one in outcomes)
+    ]
+
+
+def mean(values: Iterable[float]) -> float:
+    """Average the values that are defined, or return NaN where none is."""
+    defined = [value for value in values if not np.isnan(value)]
+    return float(np.mean(defined)) if defined else np.nan
+
+
+def change(outcome: Outcome, name: str) -> float:
+    """Return the mean per cent by which other plans beat the cheapest, or cost more than it."""
+    values = outcome.column(name)
+    if not values[0] > 0:
+        return np.nan
+    rise = mean(100 * (values[1:] - values[0]) / values[0])
+    return rise if name in ("cost", "comp1") else 0.0 - rise
+
+
+def mean_change(outcomes: Iterable[Outcome], name: str) -> float:
+    """Average `change` over seeds first, so that each instance counts once."""
+    instances = by_instance(outcomes).values()
+    return mean(mean(change(outcome, name) for outcome in runs) for runs in instances)
+
+
+def direction(metric: str, convention: str) -> int:
+    """Return -1 where higher is better. The paper's hypervolumes minimise even comp1."""
+    return -1 if metric == "comp1" and convention == "text" else 1
+
+
+def plane(outcome: Outcome, metric: str, convention: str) -> Floats:
+    """Return the plans as (cost, metric) points, turned so that lower is better."""
+    values = outcome.column(metric)
+    points = np.column_stack([outcome.values["cost"], direction(metric, convention) * values])
+    return points[~np.isnan(values)]
+
+
+def reference(runs: Sequence[Outcome], metric: str, convention: str) -> Floats | None:
+    """Return the reference point of one instance's runs, or None if no plan has the metric."""
+    planes = [plane(outcome, metric, convention) for outcome in runs]
+    return reference_point(planes) if any(map(len, planes)) else None
+
+
+def hypervolumes(runs: Sequence[Outcome], metric: str, convention: str) -> dict[str, float]:
+    """Return each criterion's hypervolume on one instance, as a mean over seeds."""
+    corner = reference(runs, metric, convention)
+    if corner is None:
+        return {}
+    return {
+        criterion: mean(hypervolume(plane(one, metric, convention), corner) for one in seeds)
+        for criterion, seeds in by_criterion(runs).items()
+    }

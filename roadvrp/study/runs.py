@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from roadvrp._files import read_versioned, write_versioned
-from roadvrp.errors import InputError
+from roadvrp.errors import InputError, option
 from roadvrp.output.storage.front_file import FRONT_FILE, read_front
 from roadvrp.problem.criteria import Criterion
 from roadvrp.problem.fleet import Fleet
@@ -24,14 +24,18 @@ RECORD_FILE = "run.json"
 
 @dataclass(frozen=True)
 class Settings:
-    """What all runs of a batch have in common."""
+    """The options that all runs of a batch have in common. None keeps an instance's own."""
 
     preset: "Preset" = "tuned"
     generations: int | None = None
     time_limit: float | None = None
     k: int | None = None
-    fleet: Fleet = "exact"
+    fleet: Fleet | None = None
     max_extra: float = DEFAULT_MAX_EXTRA
+    rounding: str | None = None
+    allow_unserved: bool = False
+    balance: float | None = None
+    without: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -54,12 +58,14 @@ class Job:
     def folder(self) -> Path:
         return self.root / self.name
 
-    def mark_finished(self) -> None:
+    def mark_finished(self, own_fleet: Fleet) -> None:
+        """Write the run's record. `own_fleet` is the rule that its instance has by itself."""
         record = {
             "instance": self.label,
             "source": _seen_from(self.root, self.source),
             "sha256": self.digest,
-            "settings": asdict(self.settings),
+            "own_fleet": own_fleet,
+            "settings": asdict(self.settings) | {"fleet": self.settings.fleet or own_fleet},
         }
         write_versioned(self.folder / RECORD_FILE, record, indent=2)
 
@@ -71,25 +77,41 @@ class Job:
         return whole and bool(self.digest) and read_record(self.folder) is not None
 
     def changes(self) -> list[str]:
-        """How this job differs from the one that its folder records."""
+        """Say how this job differs from the one that its folder records."""
         record = read_record(self.folder)
         if record is None or not self.digest:
             return []
+        then = recorded_settings(record)
         return ["the instance file has changed"] * (record["sha256"] != self.digest) + [
-            f"--{key.replace('_', '-')} was {_shown(before)} and is {_shown(now)}"
-            for key, now in asdict(self.settings).items()
-            if (before := record["settings"].get(key)) != now
+            f"{option(key)} was {_shown(then[key])} and is {_shown(now)}"
+            for key, now in _comparable(asdict(self.settings), record).items()
+            if then[key] != now
         ]
 
 
 def read_record(folder: Path) -> dict[str, Any] | None:
-    """A run's record, or None where it is missing or damaged."""
+    """Read a run's record, or return None where it is missing or damaged."""
     try:
         record = read_versioned(folder / RECORD_FILE)
     except InputError:
         return None
     kinds = {"instance": str, "source": str, "sha256": str, "settings": dict}
     return record if all(isinstance(record.get(key), kinds[key]) for key in kinds) else None
+
+
+def recorded_settings(record: dict[str, Any]) -> dict[str, Any]:
+    """Return a run's settings. Those that its record lacks, being older, have their defaults."""
+    return _comparable(asdict(Settings()) | record["settings"], record)
+
+
+def _comparable(settings: dict[str, Any], record: dict[str, Any]) -> dict[str, Any]:
+    """Write alike the settings that mean the same for the record's instance."""
+    is_own = settings["fleet"] == record.get("own_fleet", "exact")
+    absent = settings["without"] if isinstance(settings["without"], list | tuple) else ()
+    return settings | {
+        "fleet": None if is_own else settings["fleet"],
+        "without": ", ".join(sorted(set(map(str, absent)))) or None,
+    }
 
 
 def list_jobs(
@@ -99,6 +121,7 @@ def list_jobs(
     settings: Settings,
     root: Path,
 ) -> list[Job]:
+    """List a job for each instance, criterion and seed. Those of one instance come in a row."""
     digests = {path: _digest(path) for path in _instance_files(sources)}
     labels = _labels(digests, root)
     return [
@@ -108,7 +131,7 @@ def list_jobs(
 
 
 def _instance_files(sources: Sequence[Path]) -> list[Path]:
-    """Each file once. A folder stands for the VRPLIB files in it and below it."""
+    """List each file once. A folder stands for the VRPLIB files in it and below it."""
     files: dict[Path, Path] = {}
     for source in sources:
         found = [source]
@@ -130,7 +153,7 @@ def _digest(path: Path) -> str:
 
 
 def _labels(digests: dict[Path, str], root: Path) -> dict[Path, str]:
-    """An instance keeps its folder in any order of files, and also after it has been moved."""
+    """Name each instance's folder, which it keeps in any order of files and after a move."""
     records = {
         path.parent.parent.name: record
         for path in sorted(root.glob(f"*/*/{RECORD_FILE}"))
@@ -173,4 +196,6 @@ def _seen_from(root: Path, path: Path) -> str:
 
 
 def _shown(value: object) -> str:
-    return "not set" if value is None else str(value)
+    if value is None or value is False:
+        return "not set"
+    return "set" if value is True else str(value)

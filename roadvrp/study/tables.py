@@ -1,30 +1,78 @@
 """The paper's tables, and the numbers behind its figures."""
 
+import math
+import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from roadvrp.study.measures import (
+from roadvrp.output.tables import csv_text
+from roadvrp.study.outcomes import (
+    Outcome,
     by_criterion,
-    grouped,
+    by_group,
+    by_instance,
     hypervolumes,
     mean,
     mean_change,
     metrics_of,
 )
-from roadvrp.study.outcomes import Outcome
-from roadvrp.study.table import Cell, Mark, Table
 
 Outcomes = Sequence[Outcome]
 
 
-def by_instance(outcomes: Outcomes) -> dict[str, list[Outcome]]:
-    return grouped(outcomes, lambda outcome: outcome.instance)
+@dataclass(frozen=True)
+class Mark:
+    """A sign that says why a cell has no number. In CSV it is an empty cell."""
+
+    sign: str
 
 
-def by_group(outcomes: Outcomes) -> dict[str, list[Outcome]]:
-    return grouped(outcomes, lambda outcome: outcome.group)
+Cell = str | int | float | Mark
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table of text and numbers, as CSV for programs and as Markdown for people.
+
+    `name` is the stem of its files. CSV has every digit, and Markdown `decimals` of them.
+    """
+
+    name: str
+    title: str
+    note: str
+    header: list[str]
+    rows: list[list[Cell]]
+    decimals: int = 2
+
+    def csv(self) -> str:
+        return csv_text(
+            [dict(zip(self.header, map(_exact, row), strict=True)) for row in self.rows]
+        )
+
+    def markdown(self) -> str:
+        rule = ["---" if isinstance(cell, str) else "---:" for cell in self.rows[0]]
+        lines = [self.header, rule, *([self._shown(cell) for cell in row] for row in self.rows)]
+        body = "".join(f"| {' | '.join(line)} |\n" for line in lines)
+        return f"## {self.title}\n\n{self.note}\n\n{body}"
+
+    def _shown(self, cell: Cell) -> str:
+        if isinstance(cell, float):
+            return "n/a" if math.isnan(cell) else f"{cell:z.{self.decimals}f}"
+        return escaped(cell.sign if isinstance(cell, Mark) else str(cell))
+
+
+def escaped(text: str) -> str:
+    """Escape text so that Markdown shows it as it is."""
+    return re.sub(r"[\\`*_\[\]<>|&$~]", r"\\\g<0>", " ".join(text.split()))
+
+
+def _exact(cell: Cell) -> object:
+    if isinstance(cell, Mark) or (isinstance(cell, float) and math.isnan(cell)):
+        return ""
+    return cell
 
 
 def _columns(outcomes: Outcomes) -> list[tuple[str, str]]:

@@ -44,4 +44,7 @@ def in_process(monkeypatch):
         def slots(self):
             return 1
 
+        def result(self, future):
+            return future.result()
+
     monkeypatch.setattr("roadvrp.study.batch.LocalWorkers", lambda cores, runs: Threads(1))

@@ -1,3 +1,4 @@
+import json
 import multiprocessing
 import os
 import signal
@@ -10,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import roadvrp
+from roadvrp.errors import warn
 from roadvrp.output.storage.front_file import read_front
 from roadvrp.search import driver
 from roadvrp.study.workers import LocalWorkers
@@ -63,6 +65,47 @@ def test_other_settings_or_a_changed_instance_are_noticed(cli, vrp, in_process):
     assert "1 of 1 runs were finished before" in cli("batch", "a.vrp", *ONE).stderr
 
 
+def test_a_batch_of_the_first_release_is_still_finished(cli, vrp, in_process):
+    cli("batch", vrp("a.vrp"), *ONE)
+    path = Path("runs/a/mssc-seed0/run.json")
+    record = json.loads(path.read_text())
+    del record["own_fleet"]
+    record["settings"] = {
+        "preset": "paper",
+        "generations": 3,
+        "time_limit": None,
+        "k": None,
+        "fleet": "exact",
+        "max_extra": 3.0,
+    }
+    path.write_text(json.dumps(record))
+    for fleet in (), ("--fleet", "exact"):
+        done = cli("batch", "a.vrp", *ONE, "--seeds", 2, *fleet)
+        assert f"{1 + bool(fleet)} of 2 runs were finished before" in done.stderr
+    assert "different settings" not in cli("tables", "--instance", "b", ok=False).stderr
+    told = cli("batch", "a.vrp", *ONE, "--fleet", "free", "--allow-unserved", ok=False).stderr
+    assert "--fleet was not set and is free; --allow-unserved was not set and is set" in told
+
+
+def test_the_options_that_say_what_the_problem_is_reach_the_search(cli, vrp, in_process):
+    words = vrp("a.vrp"), *ONE, "--k", 5, "--without", "2", "--rounding", "dimacs"
+    cli("batch", *words)
+    plans = read_front(Path("runs/a/mssc-seed0/front.json")).plans
+    assert {len(plan.routes) for plan in plans} == {4}
+    assert any(plan.cost % 1 for plan in plans)
+    assert "1 of 1 runs were finished before" in cli("batch", *words).stderr
+
+
+def test_a_failure_in_another_process_spells_flags(cli, vrp):
+    assert "Raise --k" in cli("batch", vrp("overfull.vrp", fill=1.5), *ONE, ok=False).stderr
+
+
+def test_a_workers_warning_names_its_run(cli, vrp, in_process, monkeypatch):
+    search = driver.search
+    monkeypatch.setattr(driver, "search", lambda *a, **k: warn("Mind this.") or search(*a, **k))
+    assert "Warning: a/mssc-seed0: Mind this." in cli("batch", vrp("a.vrp"), *ONE).stderr
+
+
 def test_files_of_one_name_keep_their_own_folders_in_any_order(cli, vrp, in_process):
     files = [vrp(f"{place}/day.vrp", seed) for seed, place in enumerate(["x", "y", "z/y"])]
     cli("batch", *files[:2], files[0].resolve(), *ONE)
@@ -101,6 +144,8 @@ def test_ways_to_list_criteria(cli, vrp, in_process, words):
 
 def test_bad_arguments_are_refused(cli, vrp):
     assert "mssc, msc" in cli("batch", vrp("a.vrp"), "--criteria", "tidy", ok=False).stderr
+    assert "baseline" in cli("batch", "a.vrp", "--criteria", "changes", ok=False).stderr
+    assert "--balance" in cli("batch", "a.vrp", "--balance", 0, ok=False).stderr
     Path("empty").mkdir()
     assert "holds no .vrp file" in cli("batch", "empty", ok=False).stderr
 

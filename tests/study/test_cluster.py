@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import roadvrp
+from roadvrp.cli.spelling import as_flag
 from roadvrp.output.storage.front_file import read_front
 from roadvrp.study.batch import run_jobs
 from roadvrp.study.runs import Settings, list_jobs
@@ -52,7 +53,7 @@ def test_a_cluster_gives_the_same_fronts_though_a_worker_is_killed(cli, vrp, clu
             killed.append(client.scheduler_info()["workers"][busy[0]]["name"])
             processes[killed[0]].kill()
 
-    run_jobs(jobs, ended, scheduler=client.scheduler.address)
+    run_jobs(jobs, ended, as_flag, scheduler=client.scheduler.address)
 
     assert killed and len(client.nthreads()) == 1
     assert failures == [None] * 8
@@ -65,7 +66,7 @@ def test_a_cluster_gives_the_same_fronts_though_a_worker_is_killed(cli, vrp, clu
 
 
 def test_a_scheduler_that_does_not_answer(cli, vrp, monkeypatch):
-    monkeypatch.setattr("roadvrp.study.cluster._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("roadvrp.study.workers._CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
@@ -79,16 +80,32 @@ def test_without_dask_the_extra_is_named(cli, vrp, monkeypatch):
     assert "roadvrp[cluster]" in done.stderr
 
 
-def test_another_version_and_a_lost_scheduler_end_the_batch(vrp, cluster, monkeypatch):
+def test_another_version_and_a_lost_scheduler_end_the_batch(vrp, cluster):
     client, processes = cluster
     address = client.scheduler.address
-    jobs = list_jobs([vrp("a.vrp")], ["mssc"], 20, Settings("paper", 30), Path("runs"))
-    monkeypatch.setattr("roadvrp.study.cluster._CONNECT_SECONDS", 1)
-    with monkeypatch.context() as patch, pytest.raises(roadvrp.InputError, match="roadvrp 99 on"):
-        patch.setattr("roadvrp.study.cluster.__version__", "99")
-        run_jobs(jobs, print, scheduler=address)
+    jobs = list_jobs([vrp("a.vrp")], ["mssc"], 40, Settings("paper", 30), Path("runs"))
 
+    def set_version(version):
+        client.run(exec, f"import roadvrp; roadvrp.__version__ = {version!r}", {})
+
+    # First in mid-batch, as if such a worker had joined, and then from the start.
+    for _ in range(2):
+        with pytest.raises(roadvrp.InputError, match="has roadvrp 99"):
+            run_jobs(jobs, lambda job, failure: set_version("99"), as_flag, scheduler=address)
+        assert 0 < sum(job.is_finished() for job in jobs) < 10
+    set_version(roadvrp.__version__)
     client.close()
-    with pytest.raises(roadvrp.RoadVRPError, match="no longer answers"):
-        run_jobs(jobs, lambda job, failure: processes["scheduler"].kill(), scheduler=address)
-    assert 0 < sum(job.is_finished() for job in jobs) < 20
+
+    words = ["batch", "a.vrp", "--preset", "paper", "--seeds", "40", "--scheduler", address]
+    start = (
+        "import roadvrp.cli, roadvrp.study.workers as w; w._CONNECT_SECONDS = 3; roadvrp.cli.main()"
+    )
+    command = [sys.executable, "-c", start, *words, "-o", "more"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as batch:
+        next(line for line in batch.stderr if line.startswith("[1/"))
+        processes["scheduler"].kill()
+        rest = batch.stderr.read()
+    assert batch.returncode == 1
+    assert "no longer answers" in rest
+    assert "Traceback" not in rest
+    assert list(Path("more").rglob("run.json"))

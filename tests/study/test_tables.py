@@ -8,8 +8,8 @@ import pytest
 from matplotlib.image import imread
 
 from roadvrp.study import tables
-from roadvrp.study.outcomes import Outcome, group_of
-from roadvrp.study.table import Mark
+from roadvrp.study.outcomes import Outcome, by_instance, group_of
+from roadvrp.study.tables import Mark
 
 QUICK = "--preset", "paper", "--generations", 5
 
@@ -57,7 +57,7 @@ def test_the_authors_figures_give_the_numbers_in_their_section_5_3(authors):
     ],
 )
 def test_the_authors_figures_give_their_hypervolume_tables(authors, name, printed):
-    runs = tables.by_instance(authors)[name]
+    runs = by_instance(authors)[name]
     ((_, *cells),) = tables.hypervolume_table("A", runs, "published").rows
     assert [round(cell) for cell in cells] == printed
 

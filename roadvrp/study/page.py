@@ -10,23 +10,23 @@ from matplotlib.figure import Figure
 from roadvrp._files import replacing, write_text
 from roadvrp.errors import InputError
 from roadvrp.study import figures, tables
-from roadvrp.study.outcomes import Outcome
-from roadvrp.study.table import Table, escaped
+from roadvrp.study.outcomes import Outcome, by_group, by_instance
+from roadvrp.study.tables import Table, escaped
 
 PAGE = "README.md"
 _ALWAYS_DRAWN = 6
 
 
-def write_digest(
+def write_page(
     outcomes: Sequence[Outcome],
     folder: Path,
     convention: str,
     instances: Sequence[str] = (),
     image_format: str = "png",
 ) -> list[Table]:
-    """`instances` are those whose fronts to draw. Returns the two tables that sum up the rest."""
+    """Write everything, with the fronts of `instances`. Return the two tables that sum it up."""
     drawn = _to_draw(outcomes, instances)
-    groups = tables.by_group(outcomes)
+    groups = by_group(outcomes)
 
     def table(content: Table) -> str:
         write_text(folder / f"{content.name}.csv", content.csv())
@@ -61,16 +61,16 @@ def write_digest(
 
 
 def _to_draw(outcomes: Sequence[Outcome], names: Sequence[str]) -> dict[str, list[Outcome]]:
-    """Unless named: every instance of a small batch, else each group's with the most plans."""
-    runs = tables.by_instance(outcomes)
+    """Pick the named instances, or all of a small batch, or each group's with the most plans."""
+    runs = by_instance(outcomes)
     if unknown := [name for name in names if name not in runs and name != "all"]:
         some = ", ".join(list(runs)[:5])
         raise InputError(f"No run is of an instance {unknown[0]!r}. Use all, or such as: {some}.")
     if "all" in names or (not names and len(runs) <= _ALWAYS_DRAWN):
         return runs
     richest = (
-        max(tables.by_instance(members), key=lambda name: sum(one.size for one in runs[name]))
-        for members in tables.by_group(outcomes).values()
+        max(by_instance(members), key=lambda name: sum(one.size for one in runs[name]))
+        for members in by_group(outcomes).values()
     )
     return {name: runs[name] for name in names or richest}
 
