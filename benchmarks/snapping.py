@@ -14,12 +14,12 @@ import shapely
 from benchmarks.generated import grid_network, places_in
 from roadvrp._arrays import Floats
 from roadvrp.graph.network import Network
-from roadvrp.graph.snapping import Snapper, mainland
+from roadvrp.graph.routing.snapping import depots_component
 from roadvrp.problem.instance import DEFAULT_MAX_SNAP
 
 
 def snap(network: Network, places: Floats) -> None:
-    Snapper(network, mainland(network)).snap(places, DEFAULT_MAX_SNAP)
+    depots_component(network, places[:1], DEFAULT_MAX_SNAP).snap(places, DEFAULT_MAX_SNAP)
 
 
 def snap_with_shapely(network: Network, places: Floats) -> None:

@@ -1,51 +1,61 @@
-"""The matrix of travel times: `python -m benchmarks.travel_times [--nodes N] [--stops S]`.
+"""The matrix of travel times: `python -m benchmarks.travel_times [NETWORK] [--stops S]`.
 
-The same number of stops on a street grid of a tenth of the nodes, and then on the whole. A growth
-near 10 is linear. The peer is scipy's Dijkstra, timed on a few sources and scaled to all. `cores`
-is processor time over clock time, and the memory is this whole process's peak.
+It is worked out on the same streets without turns, and then with them. NETWORK is an OpenStreetMap
+file; without one, it is a street grid of --nodes junctions. Each job has a process of its own, and
+is measured from the snapping on, in processor time and in that process's peak memory. The peer is
+scipy's Dijkstra on the same graph, timed on a few sources and scaled to all.
 """
 
 import resource
 import sys
 import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 
 import click
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from benchmarks.generated import grid_network, places_in
-from roadvrp._parallel import usable_cores
-from roadvrp.graph.shortest import KernelEngine
-from roadvrp.graph.snapping import Snapper, mainland
-from roadvrp.graph.splitting import StopGraph, split_streets
-from roadvrp.problem.instance import DEFAULT_MAX_SNAP
+from benchmarks.generated import grid_network
+from roadvrp import Instance, Stop, load_network
+from roadvrp.graph.network import Network
+from roadvrp.graph.router import Router
+from roadvrp.problem.network_link import NetworkLink
 
-PEER_SOURCES = 8
-
-
-def stops_on_grid(nodes: int, stops: int) -> StopGraph:
-    network = grid_network(nodes)
-    snapper = Snapper(network, mainland(network))
-    return split_streets(network, snapper.snap(places_in(network, stops), DEFAULT_MAX_SNAP))
+PEER_SOURCES = 4
 
 
-def measure(graph: StopGraph, threads: int) -> float:
-    """Print one row, and return its seconds."""
-    start, start_of_work = time.perf_counter(), time.process_time()
-    matrix = KernelEngine(threads).times(graph.time, graph.stops)
-    ours, work = time.perf_counter() - start, time.process_time() - start_of_work
+def stops_on(network: Network, count: int) -> Instance:
+    """Put stops a few metres from the middles of random streets."""
+    rng = np.random.default_rng(0)
+    arcs = rng.choice(np.flatnonzero(network.snappable), count)
+    middles = (network.lonlat[network.tail[arcs]] + network.lonlat[network.head[arcs]]) / 2
+    places = middles + rng.normal(0, 4e-5, middles.shape)
+    places = places[np.hypot(*(places - np.median(places, axis=0)).T).argsort()]
+    stops = tuple(Stop(str(at), lon, lat, 0) for at, (lon, lat) in enumerate(places.tolist()))
+    return Instance("benchmark", 1, 1, stops, NetworkLink(loaded=network), max_snap=1e5)
 
-    sources = graph.stops[:PEER_SOURCES]
-    start = time.perf_counter()
-    rows = dijkstra(graph.time, indices=sources)[:, graph.stops]
-    peer = (time.perf_counter() - start) * len(matrix) / len(sources)
-    if not np.allclose(matrix[: len(sources)], rows):
+
+def measure(file: str | None, nodes: int, stops: int, turns: bool) -> tuple[float, float, float]:
+    """Return our seconds, our megabytes, and scipy's seconds."""
+    warnings.simplefilter("ignore")
+    # A small job pays for the compiling.
+    Router(stops_on(grid_network(15_000), 2_000), 1).times(np.float32)
+    network = load_network(file) if file else grid_network(nodes, turns=turns)
+    instance = stops_on(network if turns else replace(network, _rules=None), stops)
+    start = time.process_time()
+    router = Router(instance, threads=1)
+    matrix = router.times()
+    ours, memory = time.process_time() - start, peak_megabytes()
+
+    graph, sources, targets, _ = router._search
+    start = time.process_time()
+    rows = dijkstra(graph, indices=sources[:PEER_SOURCES])[:, targets]
+    peer = (time.process_time() - start) * stops / PEER_SOURCES
+    if not np.allclose(matrix[:PEER_SOURCES], rows):
         raise click.ClickException("The travel times differ from scipy's.")
-    print(
-        f"{len(graph.lonlat):10,} {ours:7.2f} s {peer:7.2f} s {ours / peer:6.2f} "
-        f"{work / ours:6.2f} {peak_megabytes():5.0f} MB"
-    )
-    return ours
+    return ours, memory, peer
 
 
 def peak_megabytes() -> float:
@@ -54,16 +64,20 @@ def peak_megabytes() -> float:
 
 
 @click.command()
-@click.option("--nodes", default=1_000_000, show_default=True, help="Nodes of the larger grid.")
-@click.option("--stops", default=1_000, show_default=True, help="Stops on each grid.")
-@click.option("--threads", default=usable_cores(), help="[default: all cores]")
-def main(nodes: int, stops: int, threads: int) -> None:
-    # A small job pays for the compiling.
-    first = stops_on_grid(15_000, 2_000)
-    KernelEngine(threads).times(first.time, first.stops)
-    print(f"{'nodes':>10} {'roadvrp':>9} {'scipy':>9} {'ratio':>6} {'cores':>6} {'memory':>8}")
-    small, large = (measure(stops_on_grid(size, stops), threads) for size in (nodes // 10, nodes))
-    print(f"growth {large / small:.1f}")
+@click.argument("network", required=False)
+@click.option("--nodes", default=1_000_000, show_default=True, help="Junctions of the grid.")
+@click.option("--stops", default=1_000, show_default=True)
+def main(network: str | None, nodes: int, stops: int) -> None:
+    print(f"{'':14} {'roadvrp':>9} {'memory':>8} {'scipy':>9} {'ratio':>6}")
+    results = []
+    for turns in (False, True):
+        with ProcessPoolExecutor(1) as process:
+            ours, memory, peer = process.submit(measure, network, nodes, stops, turns).result()
+        label = "with turns" if turns else "without turns"
+        print(f"{label:14} {ours:7.2f} s {memory:5.0f} MB {peer:7.1f} s {ours / peer:6.3f}")
+        results.append((ours, memory))
+    slower, larger = np.divide(results[1], results[0])
+    print(f"Turns take {slower:.2f} times the time and {larger:.2f} times the memory.")
 
 
 if __name__ == "__main__":

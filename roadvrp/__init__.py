@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from roadvrp.api.importing import import_stops
     from roadvrp.api.solving import solve
     from roadvrp.errors import InfeasibleError, InputError, RoadVRPError, RoadVRPWarning
-    from roadvrp.graph.loading import load_network
+    from roadvrp.graph.sources.loading import load_network
     from roadvrp.graph.network import Network
     from roadvrp.graph.options import NetworkOptions
     from roadvrp.output.result import Result
@@ -68,7 +68,7 @@ _HOMES = {
     "from_nodes": "api.generating",
     "generate": "api.generating",
     "import_stops": "api.importing",
-    "load_network": "graph.loading",
+    "load_network": "graph.sources.loading",
     "solve": "api.solving",
     "solve_exact": "api.exact",
 }

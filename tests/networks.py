@@ -67,13 +67,13 @@ def curved_graph():
     return graph
 
 
-def read(path, content=None, **options):
+def read(path, content=None, timing="posted", **options):
     """Load `path`, first writing `content` to it, without the warnings."""
     if content is not None:
         path.write_bytes(content.encode() if isinstance(content, str) else content)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RoadVRPWarning)
-        return load_network(path, NetworkOptions(**options))
+        return load_network(path, NetworkOptions(timing=timing, **options))
 
 
 def arcs(network):

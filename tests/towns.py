@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from roadvrp.graph.linking import open_network
 from roadvrp.graph.network import build_network
+from roadvrp.graph.sources.linking import open_network
 from roadvrp.problem.instance import Instance
 from roadvrp.problem.stop import Stop
 

@@ -1,18 +1,25 @@
 """Which stops of a list its network cannot serve, and why."""
 
-from collections.abc import Mapping
+import hashlib
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from roadvrp._arrays import Floats
-from roadvrp._files import write_text
+from roadvrp._files import PathLike, cache_folder, write_text
+from roadvrp.errors import warn
 from roadvrp.graph.geodesy import metres_between
-from roadvrp.graph.linking import open_network
+from roadvrp.graph.limits import check_job_size
 from roadvrp.graph.network import Network
-from roadvrp.graph.placing import check_size, too_far
-from roadvrp.graph.snapping import Snapper, mainland
+from roadvrp.graph.options import OptionsLike
+from roadvrp.graph.routing.placing import moved_stops_note, place_stops
+from roadvrp.graph.routing.snapping import Snapper, too_far
+from roadvrp.graph.sources.linking import open_network
 from roadvrp.inputs.stops.faults import Entry, Fault, refuse_faults
 from roadvrp.inputs.tables import told_apart
 from roadvrp.output.tables import csv_text
@@ -24,16 +31,16 @@ _MIRRORS = (-1, 1), (1, -1)
 
 
 def open_streets(
-    source: str, entries: list[Entry], network: Any, options: Mapping[str, Any] | None
+    source: str, entries: list[Entry], network: Any, options: OptionsLike
 ) -> tuple[Network, NetworkLink]:
-    """Nothing is asked of a public server on behalf of a list that is plainly wrong."""
+    """Open the network for some stops. No server is asked about a list that is plainly wrong."""
     placed, lonlat = _placed(entries)
     if isinstance(network, str) and network.lower() == "osm":
         if entries[0] in placed:
             _mark_swapped_against_depot(placed, lonlat)
         refuse_faults(source, entries)
     roads, link = open_network(network, options, around=lonlat)
-    check_size(len(entries), roads)
+    check_job_size(len(entries), len(roads.lonlat), roads.name)
     return roads, link
 
 
@@ -49,13 +56,24 @@ def _mark_swapped_against_depot(entries: list[Entry], lonlat: Floats) -> None:
         entries[at].faults[Fault.SWAPPED] = f"{_pair(entries[at])}, unless the depot's are"
 
 
-def mark_unreachable(entries: list[Entry], network: Network, max_snap: float) -> dict[Entry, float]:
-    """Give far stops their fault; returns the distance of those that may simply be left out."""
+def mark_unreachable(
+    entries: list[Entry], network: Network, max_snap: float, depots: int = 1
+) -> dict[Entry, float]:
+    """Give far stops their fault, and warn of those that are not served at their door.
+
+    It returns the distance of each far stop that may simply be left out.
+    """
     placed, lonlat = _placed(entries)
-    depot = lonlat[0] if entries[0] in placed else None
-    snapper = Snapper(network, mainland(network, depot, max_snap))
-    gaps = snapper.snap(lonlat, max_snap).gap
-    far = np.flatnonzero(too_far(gaps, max_snap))
+    if not placed:
+        return {}
+    _, _, usable, gaps, parking = place_stops(network, lonlat, max_snap, depots)
+    is_far = too_far(gaps, max_snap)
+    near = np.flatnonzero(~is_far)
+    if note := moved_stops_note([placed[at].id for at in near], [parking[at] for at in near]):
+        warn(note)
+    if not is_far.any():
+        return {}
+    far, snapper = np.flatnonzero(is_far), Snapper(network, usable)
     if_swapped = snapper.snap(lonlat[far, ::-1], max_snap).gap
     if_mirrored = np.minimum(
         *(snapper.snap(lonlat[far] * signs, max_snap).gap for signs in _MIRRORS)
@@ -67,7 +85,7 @@ def mark_unreachable(entries: list[Entry], network: Network, max_snap: float) ->
             entry.faults[Fault.SWAPPED] = _pair(entry)
         elif gap > _ANOTHER_REGION and mirrored_gap <= max_snap:
             entry.faults[Fault.LOST_SIGN] = _pair(entry)
-        elif entry is entries[0]:
+        elif entry in entries[:depots]:
             entry.faults[Fault.DEPOT_TOO_FAR] = _distance(gap)
         else:
             if not entry.faults:
@@ -84,11 +102,45 @@ def _distance(metres: float) -> str:
     return f"{metres:.0f} m" if metres < 2000 else f"{metres / 1000:,.0f} km"
 
 
-def write_skipped(path: Path, gaps: Mapping[Entry, float]) -> None:
-    """A stop list itself, to mend and import again. With no stops, an earlier list is removed."""
+def write_skipped(
+    path: Path, gaps: Mapping[Entry, float], inputs: Iterable[PathLike] = ()
+) -> Path | None:
+    """Write the skipped stops as a stop list, to mend and import again, and return its path.
+
+    An earlier list is replaced, or removed if no stop is skipped, only if it is just as we wrote it
+    and is none of the `inputs`. Any other file stays, and the list gets a number after its name.
+    """
+    kept = [file for file in inputs if Path(file).exists()]
+
+    def is_ours(file: Path) -> bool:
+        with suppress(OSError):
+            return file.is_file() and not any(map(file.samefile, kept)) and _mark_of(file).exists()
+        return False
+
     if not gaps:
-        path.unlink(missing_ok=True)
-        return
+        if is_ours(path):
+            _mark_of(path).unlink()
+            path.unlink()
+        return None
+    names = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in count(1))
+    target = next(name for name in names if not os.path.lexists(name) or is_ours(name))
+    write_text(target, _as_stop_list(gaps))
+    with suppress(OSError):
+        mark = _mark_of(target)
+        mark.parent.mkdir(parents=True, exist_ok=True)
+        mark.touch()
+    return target
+
+
+def _mark_of(file: Path) -> Path:
+    """Name the empty file in the cache which says that we wrote this content at this place."""
+    with file.open("rb") as content:
+        digest = hashlib.file_digest(content, "sha256")
+    digest.update(os.fsencode(file.resolve()))
+    return cache_folder() / "written" / digest.hexdigest()[:32]
+
+
+def _as_stop_list(gaps: Mapping[Entry, float]) -> str:
     own = next(iter(gaps)).properties
     header = told_apart(["id", "lon", "lat", "demand", "row", "metres_to_street", *own])
     rows = []
@@ -96,4 +148,4 @@ def write_skipped(path: Path, gaps: Mapping[Entry, float]) -> None:
         numbers = entry.lon, entry.lat, entry.demand, entry.row, round(gap)
         cells = entry.id, *(f"{number:.12g}" for number in numbers), *entry.properties.values()
         rows.append(dict(zip(header, cells, strict=True)))
-    write_text(path, csv_text(rows))
+    return csv_text(rows)

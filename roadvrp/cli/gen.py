@@ -24,7 +24,7 @@ instance_file = click.option(
 
 
 def _json_path(path: Path) -> Path:
-    """`solve` knows an instance by this ending, and it keeps -o from replacing a stop list."""
+    """Insist on .json, by which `solve` knows an instance, so that -o replaces no stop list."""
     if path.suffix.lower() != ".json":
         raise click.BadParameter(f"{path} must end in .json.")
     return path

@@ -6,15 +6,46 @@ from typing import Any
 
 import click
 
-from roadvrp.graph.options import DEFAULT_KMH, KMH_PER_UNIT, NetworkOptions
+from roadvrp.graph.options import CHOICES, DEFAULT_KMH, NetworkOptions
 
 # By field of NetworkOptions: the flag, and click's settings for it.
 _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
+    "timing": (
+        "--timing",
+        {
+            "type": click.Choice(CHOICES["timing"]),
+            "help": "OpenStreetMap: with traffic's pace and delays at junctions, or length over "
+            f"posted speed.  [default: {NetworkOptions.timing}]",
+        },
+    ),
+    "drive_on": (
+        "--drive-on",
+        {
+            "type": click.Choice(CHOICES["drive_on"]),
+            "help": f"OpenStreetMap: the side of the road.  [default: {NetworkOptions.drive_on}]",
+        },
+    ),
+    "speed_factor": (
+        "--speed-factor",
+        {"type": float, "help": "Multiplies every speed: 0.8 for a slow vehicle or a busy hour."},
+    ),
+    "height": (
+        "--height",
+        {"type": float, "metavar": "METRES", "help": "The vehicle's; lower streets are closed."},
+    ),
+    "width": (
+        "--width",
+        {"type": float, "metavar": "METRES", "help": "The vehicle's; narrower streets are closed."},
+    ),
+    "weight": (
+        "--weight",
+        {"type": float, "metavar": "TONNES", "help": "The vehicle's; weaker streets are closed."},
+    ),
     "speed_column": ("--speed-column", {"metavar": "NAME", "help": "GIS streets: their speed."}),
     "speed_unit": (
         "--speed-unit",
         {
-            "type": click.Choice(list(KMH_PER_UNIT)),
+            "type": click.Choice(CHOICES["speed_unit"]),
             "help": f"Unit of speeds.  [default: {NetworkOptions.speed_unit}]",
         },
     ),
@@ -29,6 +60,14 @@ _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "direction_codes": (
         "--direction-codes",
         {"metavar": "CODES", "help": "Such as forward=FT,backward=TF,both=B,closed=N."},
+    ),
+    "class_column": (
+        "--class-column",
+        {"metavar": "NAME", "help": "GIS streets: their class, for --exclude-classes."},
+    ),
+    "exclude_classes": (
+        "--exclude-classes",
+        {"metavar": "CLASSES", "help": "Those to leave out, such as footpath,railway."},
     ),
     "layer": ("--network-layer", {"metavar": "NAME", "help": "The layer that has the streets."}),
     "crs": (

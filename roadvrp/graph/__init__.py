@@ -1,1 +1,11 @@
-"""Road networks: reading, snapping, travel times and paths. Private: import from `roadvrp`."""
+"""Road networks: reading, snapping, travel times and paths. Private: import from `roadvrp`.
+
+Each part imports only those listed before it:
+
+    options, limits, geodesy   how to read a network, how large it may be, and the Earth's shape
+    readers/                   from a file of each format to raw arcs
+    network                    the checked `Network`, and its own file format
+    sources/                   from a name, a path or a server to a `Network`
+    routing/                   snapping, turns and shortest paths
+    router                     the times and paths between the stops of an instance
+"""

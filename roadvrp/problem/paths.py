@@ -3,11 +3,34 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from roadvrp._arrays import Floats, Ints
 from roadvrp.problem.criteria import Route
+
+
+class Step(NamedTuple):
+    """One line of directions: make the `manoeuvre`, then follow `street`, which may be unnamed."""
+
+    street: str
+    metres: float
+    # "start", "straight on", "left", "right" or "turn round".
+    manoeuvre: str
+
+
+class Parking(NamedTuple):
+    """Where the van stops to serve a stop, and how many `metres` that is from it."""
+
+    lon: float
+    lat: float
+    metres: float
+    street: str = ""
+    # A sentence that says why, if it is not right at the stop.
+    moved: str = ""
+    # When the street is open for deliveries, as OpenStreetMap words it.
+    hours: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +40,10 @@ class Leg:
     path: Ints
     cost: float
     metres: float
+    # How often it turns off at a junction or turns round, between its two stops.
+    turns: int = 0
+    # Empty where the network has no street names.
+    directions: tuple[Step, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ import pyogrio
 import pytest
 import vrplib
 
-from roadvrp import Instance, Result, Stop, evaluate
+from roadvrp import Instance, Result, RoadVRPWarning, Stop, evaluate
 
 pytestmark = pytest.mark.filterwarnings("error::roadvrp.RoadVRPWarning")
 
@@ -52,12 +52,17 @@ def test_an_instance_saved_again_loses_nothing(file):
     assert holds(read(file), before)
 
 
-@pytest.mark.parametrize(
-    ("file", "cheapest"), [("town/instance.json", 675.1824), ("sample-city.json", 35764.75)]
-)
-def test_an_instance_still_knows_its_network_and_solves(cli, file, cheapest):
-    cli("solve", file, "--generations", 2)
-    assert read("out/front.json")["plans"][0]["cost"] == pytest.approx(cheapest)
+def test_an_instance_on_tiger_streets_solves_as_it_did(cli):
+    done = cli("solve", "sample-city.json", "--generations", 2)
+    assert read("out/front.json")["plans"][0]["cost"] == pytest.approx(35764.75)
+    assert "strictly" not in done.output
+
+
+def test_an_instance_on_openstreetmap_solves_at_posted_speeds_with_one_note(cli):
+    done = cli("solve", "town/instance.json", "--generations", 2)
+    assert done.output.count("more strictly") == 1
+    # It was 675.18 s, before F and G had to be served at the kerb of their main roads.
+    assert read("out/front.json")["plans"][0]["cost"] == pytest.approx(737.6268)
 
 
 @pytest.mark.parametrize("folder", ["town", "matrix"])
@@ -70,13 +75,15 @@ def test_a_front_opens_whole_and_is_saved_again_without_loss(folder):
     assert holds(read("again/front.json"), before)
 
 
-def test_stored_plans_keep_their_figures():
-    scores = evaluate("town/instance.json", "town/front.json")
+def test_stored_plans_keep_the_figures_that_no_rule_of_the_road_changes():
+    with pytest.warns(RoadVRPWarning, match="more strictly|states a cost"):
+        scores = evaluate("town/instance.json", "town/front.json")
     for score, plan in zip(scores, read("town/front.json")["plans"], strict=True):
         assert score.feasible
-        assert (score.cost, score.mssc) == pytest.approx((plan["cost"], plan["clustering"]))
-        metrics = {name: score.metrics[name] for name in plan["metrics"]}
-        assert metrics == pytest.approx(plan["metrics"])
+        assert score.mssc == pytest.approx(plan["clustering"])
+        assert score.cost >= plan["cost"] - 1e-6
+        for name in "comp1", "comp2", "prox", "cross":
+            assert score.metrics[name] == pytest.approx(plan["metrics"][name])
 
 
 def test_a_folder_exports_without_its_instance_or_network(cli):

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from roadvrp import RoadVRPWarning, load_network
-from roadvrp.graph import caching
+from roadvrp.graph.sources import loading
 from tests.networks import geojson, osm_xml, read
 
 pytestmark = pytest.mark.usefixtures("own_cache")
@@ -13,8 +13,8 @@ LINE = geojson([(10, 0), (10.01, 0)])
 
 
 def test_a_second_load_parses_nothing_and_tells_the_same(tmp_path, monkeypatch):
-    first = read(tmp_path / "a.geojson", LINE)
-    monkeypatch.delattr(caching, "read_network")
+    first = read(tmp_path / "a.geojson", LINE, timing="realistic")
+    monkeypatch.delattr(loading, "read_arcs")
     with pytest.warns(RoadVRPWarning) as told:
         assert load_network(tmp_path / "a.geojson").fingerprint == first.fingerprint
     assert any("two-way" in str(warning.message) for warning in told)

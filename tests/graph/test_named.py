@@ -3,8 +3,8 @@ import gzip
 import pytest
 
 from roadvrp import InputError, RoadVRPWarning, load_network
-from roadvrp.graph import named
-from roadvrp.graph.loading import default_network
+from roadvrp.graph.sources import named
+from roadvrp.graph.sources.loading import default_network
 from tests.networks import TIGER
 
 PACKED = gzip.compress(TIGER.encode())

@@ -6,8 +6,8 @@ from urllib.parse import parse_qs
 import pytest
 
 from roadvrp import InputError, Instance, NetworkOptions, RoadVRPWarning, load_network
-from roadvrp.graph import overpass
 from roadvrp.graph.router import Router
+from roadvrp.graph.sources import overpass
 from tests.networks import arcs, osm_xml
 
 STOPS = [(10, 0), (10.01, 0.01)]
@@ -50,7 +50,7 @@ def test_waits_while_the_server_is_busy(server, pauses):
 @pytest.mark.parametrize(
     ("replies", "cause"),
     [
-        ([(429, b"", {})] * 4, "429.*--overpass-url"),
+        ([(429, b"", {})] * 4, "429.*overpass_url"),
         ([(429, b"", {"Retry-After": 3600})], "429"),
         ([(400, b"", {})], "400"),
         ([(200, TOWN.replace(b"</osm>", TIMED_OUT), {})], "timed out.*extract"),
@@ -98,7 +98,7 @@ def test_offline_opens_no_connection(server, monkeypatch):
 def test_an_imported_day_keeps_its_streets_and_needs_no_server_again(server, cli, own_cache):
     server.replies.append(GOOD)
     Path("stops.csv").write_text("lon,lat\n10.005,0\n10.01,0.005\n")
-    cli("import", "stops.csv", "--network", "osm", "--depot=10,0", "--k", 1)
+    cli("import", "stops.csv", "--network", "osm", "--depot=10,0", "--k", 1, "--timing=posted")
     shutil.rmtree(own_cache)
     assert Router(Instance.load()).times()[0, 1] == pytest.approx(66.8, abs=0.1)
     assert len(server.requests) == 1

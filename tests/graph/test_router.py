@@ -9,10 +9,11 @@ import shapely
 import roadvrp
 from roadvrp.api.opening import open_problem
 from roadvrp.errors import InputError
-from roadvrp.graph import placing, shortest
-from roadvrp.graph.loading import load_network
+from roadvrp.graph import limits
 from roadvrp.graph.network import build_network
 from roadvrp.graph.router import Router
+from roadvrp.graph.routing import shortest
+from roadvrp.graph.sources.loading import load_network
 from roadvrp.problem.paths import legs_of
 from tests.towns import RING, SQUARE, degrees, instance_on, random_town, town
 
@@ -104,13 +105,13 @@ def test_a_stop_far_from_the_streets_is_named():
 
 
 def test_the_limit_on_stops_times_nodes_is_named(monkeypatch):
-    monkeypatch.setattr(placing, "MAX_STOPS_TIMES_NODES", 7)
+    monkeypatch.setattr(limits, "MAX_STOPS_TIMES_NODES", 7)
     with pytest.raises(InputError, match="limit of 7 for stops times nodes"):
         Router(instance_on(town(), [(0, 0), (500, 0)]))
 
 
-def test_monaco_is_driven_the_right_way_in_networkxs_times(data):
-    network = load_network(data / "roads/monaco.osm.pbf")
+def test_without_turn_rules_monaco_is_driven_the_right_way_in_networkxs_times(data):
+    network = replace(load_network(data / "roads/monaco.osm.pbf"), _rules=None)
     streets = nx.DiGraph()
     ends = (map(tuple, network.lonlat[end].tolist()) for end in (network.tail, network.head))
     streets.add_weighted_edges_from(zip(*ends, network.time.tolist(), strict=True))

@@ -6,20 +6,25 @@ from hypothesis import strategies as st
 
 from roadvrp.errors import InputError
 from roadvrp.graph.network import build_network
-from roadvrp.graph.snapping import Snapper, mainland
+from roadvrp.graph.routing.placing import place_stops
+from roadvrp.graph.routing.snapping import Snapper, arcs_within, depots_component, strong_components
 from tests.towns import METRES_A_DEGREE, RING, SQUARE, degrees, random_town, town
 
 
+def largest(network):
+    return arcs_within(network, strong_components(network))
+
+
 def snap(network, point, reach=500):
-    found = Snapper(network, mainland(network)).snap(degrees([point]), reach)
+    found = Snapper(network, largest(network)).snap(degrees([point]), reach)
     return found.start[0], found.end[0], found.fraction[0], found.gap[0]
 
 
 @given(st.integers(0, 10_000))
 def test_the_street_is_the_nearest_of_all(seed):
     network, points = random_town(seed), np.random.default_rng(seed).uniform(-300, 2300, (30, 2))
-    usable, xy = mainland(network), (network.lonlat - (10, 0)) * METRES_A_DEGREE
-    arcs = np.column_stack([network.tail, network.head])[usable[network.tail]]
+    usable, xy = largest(network), (network.lonlat - (10, 0)) * METRES_A_DEGREE
+    arcs = np.column_stack([network.tail, network.head])[usable]
     expected = shapely.distance(shapely.points(points), shapely.multilinestrings(xy[arcs]))
     found = Snapper(network, usable).snap(degrees(points), 5000)
     served = xy[found.start] + (xy[found.end] - xy[found.start]) * found.fraction[:, None]
@@ -65,10 +70,16 @@ def test_the_depot_chooses_between_large_regions():
     ahead = np.delete(np.arange(2699), 1499)
     tail, head = np.r_[ahead, ahead + 1], np.r_[ahead + 1, ahead]
     network = build_network("isles", degrees(xy), tail, head, np.ones(len(tail)))
-    assert mainland(network).sum() == 1500
-    assert mainland(network, degrees((95_000, 0)), 500).sum() == 1200
+    for depot, streets in ((0, 1499), (50_000, 1499), (95_000, 1199)):
+        assert depots_component(network, degrees([(depot, 0)]), 500).usable.sum() == 2 * streets
+
+
+@pytest.mark.parametrize(("stops", "arcs"), [([(0, 500)], 8), ([(550, 50), (0, 500)], 2)])
+def test_a_depot_by_an_island_works_where_its_stops_are(stops, arcs):
+    network = town([*SQUARE, (400, 50), (600, 50)], [*RING, (4, 5)])
+    assert depots_component(network, degrees([(500, 45), *stops]), 500).usable.sum() == arcs
 
 
 def test_a_network_with_no_way_back_is_refused():
     with pytest.raises(InputError, match="no street where a van can stop"):
-        snap(town(two_way=[], one_way=RING[:3]), (0, 0))
+        place_stops(town(two_way=[], one_way=RING[:3]), degrees([(0, 0)]), 500)

@@ -13,8 +13,8 @@ import numpy as np
 from roadvrp._arrays import Floats, Ints
 from roadvrp.errors import InputError
 from roadvrp.graph.limits import check_network_size
-from roadvrp.graph.network import Network, build_network
-from roadvrp.graph.readers.unpacking import PACKING_SUFFIXES, open_text, plain_name
+from roadvrp.graph.readers.archives import PACKING_SUFFIXES, open_text, plain_name
+from roadvrp.graph.readers.arcs import Arcs
 
 _BLOCK = 2**20
 _COMMENT = re.compile(r"^[ \t]*c.*", re.MULTILINE)
@@ -92,8 +92,8 @@ def _unreadable_line(block: str, labels: tuple[str, ...], first_line: int) -> In
     raise AssertionError("a block that fails has a line that fails")
 
 
-def _positions(ids: Floats, wanted: Floats) -> Ints:
-    """Where in `ids`, which is sorted, each of `wanted` stands."""
+def _positions(ids: Ints, wanted: Floats) -> Ints:
+    """Find where each of `wanted` stands in `ids`, which is sorted."""
     positions = np.searchsorted(ids, wanted).clip(max=len(ids) - 1)
     for edge, end in np.argwhere(ids[positions] != wanted)[:1]:
         raise InputError(
@@ -102,8 +102,8 @@ def _positions(ids: Floats, wanted: Floats) -> Ints:
     return positions
 
 
-def _read_nodes(numbers: _Numbers) -> tuple[Floats, Floats]:
-    """The sorted ids and the places of the nodes."""
+def _read_nodes(numbers: _Numbers) -> tuple[Ints, Floats]:
+    """Read the sorted ids and the places of the nodes."""
     count = numbers.count("nodes")
     check_network_size(nodes=count)
     if not count:
@@ -115,10 +115,11 @@ def _read_nodes(numbers: _Numbers) -> tuple[Floats, Floats]:
         raise InputError(f"{wrong:.15g} is no node number. Is a number missing from a line?")
     for repeated in ids[1:][np.diff(ids) == 0][:1]:
         raise InputError(f"Node {repeated:.0f} is listed twice.")
-    return ids, nodes[:, 1:] / 1e6
+    return ids.astype(np.int64), nodes[:, 1:] / 1e6
 
 
-def read_tiger(path: Path, name: str) -> Network:
+def read_tiger(path: Path, name: str) -> Arcs:
+    """Read a TIGER file, in which every street is two-way."""
     with open_text(path) as text:
         numbers = _Numbers(text)
         ids, lonlat = _read_nodes(numbers)
@@ -127,12 +128,12 @@ def read_tiger(path: Path, name: str) -> Network:
         edges = numbers.take(count, 5, "edges")
         numbers.expect_end("edges")
     ends = _positions(ids, edges[:, :2])
-    return build_network(
-        name,
-        lonlat,
-        ends.ravel(),
-        ends[:, ::-1].ravel(),
-        edges[:, 2].repeat(2),
+    return Arcs(
+        name=name,
+        lonlat=lonlat,
+        tail=ends.ravel(),
+        head=ends[:, ::-1].ravel(),
+        time=edges[:, 2].repeat(2),
         metres=edges[:, 3].repeat(2),
         node_ids=ids,
         cost_unit="tiger",
@@ -140,7 +141,7 @@ def read_tiger(path: Path, name: str) -> Network:
 
 
 def pair_of(path: Path) -> tuple[Path | None, Path | None]:
-    """The .gr and the .co file, given either."""
+    """Find the .gr and the .co file, given either."""
     if plain_name(path).suffix.lower() == ".co":
         return _beside(path, ".gr"), path
     return path, _beside(path, ".co")
@@ -159,7 +160,8 @@ def _beside(path: Path, suffix: str) -> Path | None:
     return next((candidate for candidate in candidates if candidate.is_file()), None)
 
 
-def read_pair(path: Path, name: str) -> Network:
+def read_pair(path: Path, name: str) -> Arcs:
+    """Read a .gr file of arcs and its .co file of coordinates, given either."""
     graph, coordinates = pair_of(path)
     stem = plain_name(path).stem
     if graph is None:
@@ -177,10 +179,18 @@ def read_pair(path: Path, name: str) -> Network:
         numbers.expect_end("arcs")
     ids, lonlat = _read_coordinates(coordinates, nodes)
     tail, head = _positions(ids, arcs[:, :2]).T
-    return build_network(name, lonlat, tail, head, arcs[:, 2], node_ids=ids, cost_unit="weight")
+    return Arcs(
+        name=name,
+        lonlat=lonlat,
+        tail=tail,
+        head=head,
+        time=arcs[:, 2],
+        node_ids=ids,
+        cost_unit="weight",
+    )
 
 
-def _read_coordinates(path: Path, nodes: int) -> tuple[Floats, Floats]:
+def _read_coordinates(path: Path, nodes: int) -> tuple[Ints, Floats]:
     try:
         with open_text(path) as text:
             numbers = _Numbers(text, ("p", "aux", "sp", "co", "v"))

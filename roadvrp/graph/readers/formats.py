@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Literal
 
 from roadvrp.errors import InputError
-from roadvrp.graph.network import Network
 from roadvrp.graph.options import NetworkOptions
 from roadvrp.graph.readers import dimacs
-from roadvrp.graph.readers.unpacking import open_text, plain_name
+from roadvrp.graph.readers.archives import digest_of, open_text, plain_name
+from roadvrp.graph.readers.arcs import Arcs
 
 Kind = Literal["tiger", "pair", "osm", "pbf", "graphml", "saved", "lines"]
 
@@ -43,7 +43,7 @@ def blaming(path: Path) -> Iterator[None]:
 
 
 def kind_of(path: Path) -> Kind:
-    """By its first bytes where they tell, else by its name. GDAL gets to try all the rest."""
+    """Tell a file's kind by its first bytes, or else by its name. GDAL gets to try the rest."""
     if path.is_dir():
         return "lines"
     with open_text(path) as text:
@@ -62,7 +62,7 @@ def kind_of(path: Path) -> Kind:
 
 
 def files_of(path: Path, kind: Kind) -> list[Path]:
-    """Every file that reading `path` depends on."""
+    """List every file that reading `path` depends on."""
     if kind == "pair":
         return [file for file in dimacs.pair_of(path) if file]
     if path.is_dir():
@@ -74,30 +74,25 @@ def files_of(path: Path, kind: Kind) -> list[Path]:
     return [path]
 
 
-def name_of(path: Path) -> str:
-    return re.sub(r"(?i)\.(osm|shp)$", "", plain_name(path).stem)
-
-
-def read_network(path: Path, kind: Kind, options: NetworkOptions) -> Network:
-    name = name_of(path)
+def read_arcs(path: Path, kind: Kind, options: NetworkOptions) -> Arcs:
+    """Read a file of any kind but "saved". Each reader's libraries load only when it is used."""
+    name = re.sub(r"(?i)\.(osm|shp)$", "", plain_name(path).stem)
     match kind:
         case "tiger":
             return dimacs.read_tiger(path, name)
         case "pair":
             return dimacs.read_pair(path, name)
-        case "saved":
-            from roadvrp.graph.readers.saved import read_saved
-
-            return read_saved(path)
         case "osm" | "pbf":
             from roadvrp.graph.readers.osm import read_osm
 
-            return read_osm(path, name, binary=kind == "pbf")
+            arcs = read_osm(path, name, options, binary=kind == "pbf")
         case "graphml":
             from roadvrp.graph.readers.graphs import read_graphml
 
-            return read_graphml(path, name, options)
-        case "lines":
+            arcs = read_graphml(path, name, options)
+        case _:
             from roadvrp.graph.readers.lines import read_lines
 
             return read_lines(path, name, options)
+    arcs["source_digest"] = digest_of(path)
+    return arcs

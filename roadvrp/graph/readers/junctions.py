@@ -10,7 +10,8 @@ import numpy as np
 import shapely
 
 from roadvrp._arrays import Bools, Floats, Ints
-from roadvrp.graph.readers.segments import distinct_places
+from roadvrp.graph.geodesy import wrapped
+from roadvrp.graph.readers.arcs import distinct_places
 from roadvrp.problem.sites import local_metres
 
 # In metres. Projecting moves a point that lies on a line off it, and a cut this near a vertex is
@@ -43,18 +44,23 @@ class _Lines:
         self.measure = np.cumsum(steps)
 
     def nearest(self, line: Ints, xy: Floats) -> Floats:
-        """The measure of the place on each line that is nearest to each point."""
+        """Return the measure of the place on each line that is nearest to each point."""
         along = shapely.line_locate_point(self.shapes[line], shapely.points(xy))
         measure: Floats = self.measure[self.first[line]] + along
         vertex = np.searchsorted(self.measure, measure - _HAIR).clip(max=self.last[line])
         return np.where(self.measure[vertex] <= measure + _HAIR, self.measure[vertex], measure)
 
     def at(self, measure: Floats) -> Floats:
-        return np.column_stack([np.interp(measure, self.measure, axis) for axis in self.lonlat.T])
+        """Return the longitude and latitude at each measure."""
+        lon, lat = self.lonlat.T
+        # A line may cross the 180th meridian.
+        lon = lon - 360 * ((lon - lon[0]) / 360).round()
+        east, north = (np.interp(measure, self.measure, axis) for axis in (lon, lat))
+        return np.column_stack([wrapped(east), north])
 
 
 def join_lines(lonlat: Floats, line: Ints, within: float, at_crossings: bool) -> Joined:
-    """`lonlat` holds the vertices of all lines in turn, and `line` the line of each."""
+    """Cut lines where they meet. `lonlat` holds all their vertices, and `line` the line of each."""
     lines = _Lines(lonlat, line)
     gaps = _gaps_at_ends(lines, max(within, _HAIR))
     if at_crossings:
@@ -71,7 +77,7 @@ def join_lines(lonlat: Floats, line: Ints, within: float, at_crossings: bool) ->
 
 
 def _gaps_at_ends(lines: _Lines, within: float) -> Floats:
-    """Pairs of measures: a line's end, and the nearest place on another line within reach."""
+    """Find pairs of measures: a line's end, and the nearest place on another line within reach."""
     ends = np.concatenate([lines.first, lines.last])
     x, y = lines.xy[ends].T
     found, other = lines.tree.query(shapely.box(x - within, y - within, x + within, y + within))
@@ -93,7 +99,7 @@ def _gaps_at_ends(lines: _Lines, within: float) -> Floats:
 
 
 def _crossings(lines: _Lines) -> Floats:
-    """Pairs of measures, one on each of two lines that cross."""
+    """Find pairs of measures, one on each of two lines that cross."""
     pairs = lines.tree.query(lines.shapes, predicate="crosses")
     one, other = pairs[:, pairs[0] < pairs[1]]
     meetings = shapely.intersection(lines.shapes[one], lines.shapes[other])

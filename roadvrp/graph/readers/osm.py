@@ -1,63 +1,175 @@
-"""OpenStreetMap extracts, in XML or PBF, as a car drives them."""
+"""OpenStreetMap extracts as a van drives them: streets, barriers and turn restrictions."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise, product
 from pathlib import Path
 
 import numpy as np
-import osmium
 
+from roadvrp._arrays import Bools, Ints
+from roadvrp._wording import counted
 from roadvrp.errors import InputError
-from roadvrp.graph import limits
 from roadvrp.graph.geodesy import in_degrees
-from roadvrp.graph.network import OSM_CREDIT, Network
-from roadvrp.graph.readers.osm_checks import check_not_partial, check_pbf_packing, deleted_ways
-from roadvrp.graph.readers.osm_ways import Ways, read_ways
-from roadvrp.graph.readers.segments import Segments, network_of
-from roadvrp.graph.readers.unpacking import plain_file
+from roadvrp.graph.options import NetworkOptions
+from roadvrp.graph.readers.arcs import (
+    OSM_CREDIT,
+    UNNUMBERED,
+    Arcs,
+    Rules,
+    Segments,
+    arcs_along,
+    joined_at_meridian,
+    segments_of,
+)
+from roadvrp.graph.readers.osm_file import Extract, Restriction, Ways, read_extract
+from roadvrp.graph.readers.osm_rules import Access
 
 
-def read_osm(path: Path, name: str, binary: bool) -> Network:
-    if binary:
-        limits.check_file_size(path.stat().st_size, limits.MAX_DENSE_FILE_BYTES)
-    with plain_file(path) as plain:
-        if binary:
-            check_pbf_packing(plain)
-        else:
-            check_not_partial(plain)
-        try:
-            file = osmium.io.File(str(plain.absolute()), "pbf" if binary else "osm")
-            ways = read_ways(file, set() if binary else deleted_ways(plain))
-        except InputError:
-            raise
-        except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
-            raise InputError(
-                f"It is cut short, or is no OpenStreetMap file ({error}). Download it again."
-            ) from error
-    return _assemble(name, ways)
-
-
-def _assemble(name: str, ways: Ways) -> Network:
-    ids, mention, node = np.unique(ways.refs, return_index=True, return_inverse=True)
+def read_osm(path: Path, name: str, options: NetworkOptions, binary: bool) -> Arcs:
+    """Read an extract in XML or PBF."""
+    extract = read_extract(path, options, binary)
+    ways = extract.ways
+    if not any(any(driving.kmh) for driving in ways.driving):
+        raise InputError("It has no streets that a car may drive. Is it cut short, or filtered?")
+    ids, mention, found = np.unique(ways.refs, return_index=True, return_inverse=True)
     lonlat = ways.lonlat[mention]
+    node = joined_at_meridian(lonlat)[found]
+    placed = in_degrees(lonlat)[node]
+    segments = _segments(ways, node, placed)
+    closed, road_blocks = segments.closed(lonlat)
+    segments = _for_deliveries_at(segments, _tagged(ids, extract, Access.DELIVERIES))
+
+    # Each segment that ends at a barrier gets a node of its own there.
+    is_open = segments.kmh.max(axis=1) > 0
+    ends = np.column_stack([segments.start, segments.end])
+    at_barrier = _tagged(ids, extract, Access.CLOSED)[ends] & is_open[:, None]
+    original = np.concatenate([np.arange(len(ids)), ends[at_barrier]])
+    ends[at_barrier] = np.arange(len(ids), len(original))
+    used = np.bincount(ends[is_open].ravel(), minlength=len(original)) > 0
+    original, is_copy = original[used], np.flatnonzero(used) >= len(ids)
+    # A closed segment makes no arc, so its ends may be any node.
+    start, end = (np.cumsum(used) - 1)[ends].T
+
+    arcs = arcs_along(name, lonlat[original], segments._replace(start=start, end=end))
+    turns = _TurnRestrictions(extract, np.where(placed, ids[node], 0), ids[original], arcs)
+    arcs["rules"] = Rules(
+        forbidden=turns.forbidden,
+        signals=np.flatnonzero(np.isin(ids[original], extract.signals)),
+        road_blocks=np.flatnonzero(is_copy | np.isin(original, road_blocks)),
+        closed=closed,
+        drive_on=options.drive_on,
+        delay_factor=float(options.timing == "realistic"),
+    )
+    arcs["node_ids"], arcs["credit"] = np.where(is_copy, UNNUMBERED, ids[original]), OSM_CREDIT
+    if turns.passed_over:
+        arcs["notes"] = (
+            f"Passed over {turns.passed_over:,} of "
+            f"{counted(len(extract.restrictions), 'turn restriction')}: malformed, or partly "
+            "outside the file's streets.",
+        )
+    return arcs
+
+
+def _segments(ways: Ways, node: Ints, placed: Bools) -> Segments:
+    """Cut the ways into segments. One that leaves the extract gets no short cut across the gap."""
     way = np.repeat(np.arange(len(ways.sizes)), ways.sizes)
-    # A way that leaves the extract keeps its pieces inside, with no short cut across the gap.
-    inside = in_degrees(lonlat)[node]
-    first = np.flatnonzero((way[:-1] == way[1:]) & inside[:-1] & inside[1:])
-    if not len(first):
+    first = np.flatnonzero((way[:-1] == way[1:]) & placed[:-1] & placed[1:])
+    segments = segments_of(node[first], node[first + 1], way[first], ways.driving, ways.names)
+    if not segments.kmh.any():
         raise InputError(
             "Its streets have no coordinates. Export the ways together with their nodes."
         )
-    ends = np.column_stack([node[first], node[first + 1]])
+    return segments
 
-    # Each segment that ends at a barrier gets a node of its own there.
-    at_barrier = np.isin(ids, ways.barriers)[ends]
-    original = np.concatenate([np.arange(len(ids)), ends[at_barrier]])
-    ends[at_barrier] = np.arange(len(ids), len(original))
-    used = np.bincount(ends.ravel(), minlength=len(original)) > 0
-    start, end = (np.cumsum(used) - 1)[ends].T
-    node_ids = np.concatenate([ids, np.full(len(original) - len(ids), -1)])
 
-    driving = ways.driving[way[first]]
-    segments = Segments(start, end, driving[:, :2], driving[:, 2] > 0)
-    return network_of(
-        name, lonlat[original[used]], segments, node_ids=node_ids[used], credit=OSM_CREDIT
-    )
+def _tagged(ids: Ints, extract: Extract, access: Access) -> Bools:
+    return np.isin(ids, [node for node, found in extract.barriers.items() if found == access])
+
+
+def _for_deliveries_at(segments: Segments, gates: Bools) -> Segments:
+    """Make the segments at a gate that opens only for deliveries no through road."""
+    gated = gates[segments.start] | gates[segments.end]
+    kinds, kind = np.unique(segments.street[gated], return_inverse=True)
+    segments.street[gated] = len(segments.streets) + kind.reshape(-1, 2)
+    segments.streets.extend([segments.streets[at]._replace(access_only=True) for at in kinds])
+    return segments
+
+
+class _TurnRestrictions:
+    """Translates the relations of an extract into the sequences of nodes that they forbid.
+
+    `refs` are the ids of the ways' nodes, with 0 for one that is missing. `ids` are those of the
+    network's nodes, where the ends of the segments at a barrier share one.
+    """
+
+    def __init__(self, extract: Extract, refs: Ints, ids: Ints, arcs: Arcs) -> None:
+        self.forbidden: list[list[int]] = []
+        self.passed_over = 0
+        members = {id_ for _, found in extract.restrictions for _, _, id_ in found}
+        ways = extract.ways
+        self._ways = {
+            way: refs[end - size : end].tolist()
+            for way, size, end in zip(ways.ids, ways.sizes, np.cumsum(ways.sizes), strict=True)
+            if way in members and size > 1
+        }
+        near = np.isin(ids, [ref for way in self._ways.values() for ref in way])[arcs["tail"]]
+        self._arcs: dict[tuple[int, int], tuple[int, int]] = {}
+        self._exits: dict[int, set[int]] = defaultdict(set)
+        for tail, head in zip(
+            arcs["tail"][near].tolist(), arcs["head"][near].tolist(), strict=True
+        ):
+            self._arcs[int(ids[tail]), int(ids[head])] = tail, head
+            self._exits[int(ids[tail])].add(int(ids[head]))
+        for restriction in extract.restrictions:
+            self._add(restriction)
+
+    def _add(self, restriction: Restriction) -> None:
+        drives = [drive for drive in self._drives(restriction) if 0 not in drive]
+        if not drives or not restriction.value.startswith(("no_", "only_")):
+            self.passed_over += 1
+            return
+        if restriction.value.startswith("only_"):
+            begun = {tuple(drive[:end]) for drive in drives for end in range(2, len(drive) + 1)}
+            unfinished = {tuple(drive[:end]) for drive in drives for end in range(2, len(drive))}
+            ways_on = ((*start, ref) for start in unfinished for ref in self._exits[start[-1]])
+            drives = [list(drive) for drive in sorted(ways_on) if drive not in begun]
+        for drive in drives:
+            steps = [self._arcs.get(pair, (-1, -2)) for pair in pairwise(drive)]
+            # What runs over a closed street or through a barrier cannot be driven anyway.
+            if all(before[1] == after[0] for before, after in pairwise(steps)):
+                self.forbidden.append([steps[0][0], *(head for _, head in steps)])
+
+    def _drives(self, restriction: Restriction) -> Iterator[list[int]]:
+        """Yield the ids from the last node before the `via` members to the first one after."""
+        starts, via, ends = (
+            [(kind, id_) for role, kind, id_ in restriction.members if role == wanted]
+            for wanted in ("from", "via", "to")
+        )
+        for middle in self._middles(via):
+            before = [ref for way in starts for ref in self._next_to(way, middle[0])]
+            after = [ref for way in ends for ref in self._next_to(way, middle[-1])]
+            for first, last in product(before, after):
+                yield [first, *middle, last]
+
+    def _middles(self, via: list[tuple[str, int]]) -> Iterator[list[int]]:
+        """Yield the `via` node, or the `via` ways joined end to end in both directions."""
+        if len(via) == 1 and via[0][0] == "n":
+            yield [via[0][1]]
+        elif via and all(kind == "w" and way in self._ways for kind, way in via):
+            chain, *rest = (self._ways[way] for _, way in via)
+            while rest:
+                meetings = product(rest, (chain, chain[::-1]), (1, -1))
+                for way, drawn, step in meetings:
+                    if drawn[-1] == way[::step][0]:
+                        chain = drawn + way[::step][1:]
+                        rest.remove(way)
+                        break
+                else:
+                    return
+            yield from (chain, chain[::-1])
+
+    def _next_to(self, member: tuple[str, int], ref: int) -> list[int]:
+        """Return the neighbour of `ref` on a way that ends there; both, on a loop."""
+        way = self._ways.get(member[1]) if member[0] == "w" else None
+        return [drawn[1] for drawn in (way, way[::-1]) if drawn[0] == ref] if way else []

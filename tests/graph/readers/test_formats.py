@@ -121,7 +121,7 @@ def test_text_as_windows_saves_it(tmp_path, name, encoding):
 
 def test_an_option_without_effect_is_reported(tmp_path):
     (tmp_path / "a.tmp").write_text(TIGER)
-    with pytest.warns(RoadVRPWarning, match="Ignoring speed_column"):
+    with pytest.warns(RoadVRPWarning, match="Ignoring .*speed_column"):
         load_network(tmp_path / "a.tmp", NetworkOptions(speed_column="x"))
 
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -20,7 +22,7 @@ def test_both_directions_share_a_streets_bends(tmp_path):
     assert network.lonlat[2:].tolist() == [[10.005, 0.004]]
     assert arcs(network) == pytest.approx(dict.fromkeys([(1, -1), (-1, 2), (2, -1), (-1, 1)], 75))
     assert "OpenStreetMap" in network.credit
-    assert Network.from_networkx(curved_graph()).fingerprint == network.fingerprint
+    assert load_network(curved_graph(), {"timing": "posted"}).fingerprint == network.fingerprint
 
 
 @pytest.mark.parametrize("step", [1, -1])
@@ -52,7 +54,8 @@ def test_a_slower_parallel_street_and_a_loop_stay_places_to_stop():
     ],
 )
 def test_where_the_time_comes_from(edge, seconds):
-    assert Network.from_networkx(pair(length=1000, **edge)).time == pytest.approx([seconds])
+    network = load_network(pair(length=1000, **edge), {"timing": "posted"})
+    assert network.time == pytest.approx([seconds])
 
 
 def test_a_bare_weight_is_the_cost():
@@ -89,7 +92,8 @@ def test_there_and_back(tmp_path):
     closed = osm_xml(((1, 2, 3), {"tunnel": "yes"}), node_tags={2: {"barrier": "bollard"}})
     for network in (load_network("sample"), read(tmp_path / "a.osm", closed)):
         back = Network.from_networkx(network.to_networkx())
-        assert (back.fingerprint, back.credit) == (network.fingerprint, network.credit)
+        assert back.fingerprint == replace(network, _rules=None).fingerprint
+        assert back.credit == network.credit
         assert np.allclose(back.metres, network.metres)
 
 

@@ -75,7 +75,7 @@ def test_a_network_in_pieces_is_reported(tmp_path):
     (tmp_path / "a.geojson").write_text(geojson(MAIN, side_street(-500)))
     with pytest.warns(RoadVRPWarning) as told:
         load_network(tmp_path / "a.geojson")
-    assert "--join-crossings" in str(told[-1].message)
+    assert "join_crossings" in str(told[-1].message)
 
 
 @pytest.mark.parametrize(
@@ -117,7 +117,7 @@ def test_directions(streets, value, codes, eastward):
     [
         ({"speed_column": "kph"}, "no column 'kph'. It has: d"),
         ({"speed_column": "d"}, r"'x' \(feature 1\)"),
-        ({"direction_column": "d"}, "'x'.*--direction-codes"),
+        ({"direction_column": "d"}, "'x'.*direction_codes"),
         ({"direction_column": "d", "direction_codes": "up=x"}, "'up=x'"),
         ({"direction_column": "d", "direction_codes": "closed=x"}, "no streets"),
         ({"crs": "EPSG:0"}, "not known"),
@@ -152,7 +152,7 @@ def test_a_missing_projection_must_be_named(tmp_path):
     frame(MAIN, crs="EPSG:32632").to_file(tmp_path / "a.shp")
     read(tmp_path / "a.shp")
     (tmp_path / "a.prj").unlink()
-    with pytest.raises(InputError, match="--network-crs"):
+    with pytest.raises(InputError, match=r"network_options\.crs"):
         read(tmp_path / "a.shp")
     assert read(tmp_path / "a.shp", crs="EPSG:32632").lonlat[0] == pytest.approx([10, 0])
 
@@ -163,7 +163,7 @@ def test_layers(tmp_path):
     frame(MAIN).to_file(path, layer="roads")
     assert len(read(path).tail) == 2
     frame(MAIN, side_street(0)).to_file(path, layer="rivers")
-    with pytest.raises(InputError, match=r"roads, rivers.*--network-layer"):
+    with pytest.raises(InputError, match=r"roads, rivers.*network_options.layer"):
         read(path)
     assert len(read(path, layer="Rivers").tail) == 6
     with pytest.raises(InputError, match="only Point"):

@@ -1,6 +1,16 @@
 import pytest
 
-from roadvrp.graph.readers.osm_rules import WAY_KEYS, blocks_cars, driving, posted_kmh
+from roadvrp import NetworkOptions
+from roadvrp.graph.readers.osm_rules import (
+    NODE_KEYS,
+    WAY_KEYS,
+    driving,
+    node_access,
+    posted_kmh,
+    size_limit,
+)
+
+POSTED = NetworkOptions(timing="posted")
 
 
 def tags(text):
@@ -47,7 +57,8 @@ def tags(text):
 )
 def test_speed_each_way(text, forward, backward):
     seen = {key: value for key, value in tags(text).items() if key in WAY_KEYS}
-    assert driving({"highway": "residential"} | seen)[:2] == (forward, backward)
+    way = driving({"highway": "residential"} | seen, POSTED)
+    assert (way.kmh if way else (0, 0)) == (forward, backward)
 
 
 @pytest.mark.parametrize(
@@ -85,7 +96,7 @@ def test_maxspeed(text, kmh):
     ],
 )
 def test_where_a_van_can_stop(text, snappable):
-    assert driving({"highway": "residential"} | tags(text)).snappable == snappable
+    assert driving({"highway": "residential"} | tags(text), POSTED).snappable == snappable
 
 
 @pytest.mark.parametrize(
@@ -99,4 +110,23 @@ def test_where_a_van_can_stop(text, snappable):
     ],
 )
 def test_barriers(text, blocks):
-    assert blocks_cars(tags(text)) == blocks
+    assert set(tags(text)) <= NODE_KEYS
+    assert (not node_access(tags(text), POSTED)) == blocks
+
+
+@pytest.mark.parametrize(
+    ("text", "limit"),
+    [
+        ("3.5", 3.5),
+        ("3,5 m", 3.5),
+        ("7.5t", 7.5),
+        ("3500 kg", 3.5),
+        ("12'6\"", 3.81),
+        ("10 ft", 3.048),
+        ("5 st", 4.5359),
+        ("4;3.2", 3.2),
+        *((odd, None) for odd in ("", "none", "default", "0", "3 storeys")),
+    ],
+)
+def test_limits_on_size(text, limit):
+    assert size_limit(text) == pytest.approx(limit, abs=1e-4)

@@ -1,6 +1,6 @@
 """Running kernels, which release the GIL, side by side."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
@@ -10,12 +10,13 @@ Answer = TypeVar("Answer")
 
 def map_threads(
     task: Callable[[Item], Answer], items: Iterable[Item], threads: int
-) -> list[Answer]:
-    """Ctrl-C waits only for the tasks that have begun."""
+) -> Iterator[Answer]:
+    """Yield the answers in order. Ctrl-C waits only for the tasks that have begun."""
     if threads == 1:
-        return [task(item) for item in items]
+        yield from map(task, items)
+        return
     pool = ThreadPoolExecutor(threads)
     try:
-        return list(pool.map(task, items))
+        yield from pool.map(task, items)
     finally:
         pool.shutdown(cancel_futures=True)

@@ -1,10 +1,11 @@
 """Fetching one file over HTTP, with a progress bar."""
 
 import os
+from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING
+from urllib.parse import urljoin
 
-from roadvrp import __version__
 from roadvrp.errors import InputError
 from roadvrp.graph.limits import MAX_DENSE_FILE_BYTES, check_file_size
 
@@ -12,10 +13,11 @@ if TYPE_CHECKING:
     from requests import Response
 
 _CONNECT_SECONDS = 10
+_MAX_REDIRECTS = 5
 
 
 class DownloadError(InputError):
-    """`status` is the HTTP status, or None where no whole reply came."""
+    """A download failed. `status` is the HTTP status, or None where no whole reply came."""
 
     def __init__(self, cause: str, status: int | None = None, retry_after: float = 0) -> None:
         super().__init__(cause)
@@ -23,6 +25,7 @@ class DownloadError(InputError):
 
 
 def check_online() -> None:
+    """Refuse to go on if the user has forbidden downloads."""
     if os.environ.get("ROADVRP_OFFLINE", "").lower() not in ("", "0", "false", "no"):
         raise DownloadError("ROADVRP_OFFLINE is set")
 
@@ -35,14 +38,7 @@ def download(
     import requests
 
     try:
-        with requests.request(
-            "POST" if form else "GET",
-            url,
-            data=form,
-            headers={"User-Agent": f"roadvrp/{__version__} (vehicle route planner)"},
-            timeout=(_CONNECT_SECONDS, patience),
-            stream=True,
-        ) as reply:
+        with _ask(url, form, patience) as reply:
             if reply.status_code != 200:
                 wait = reply.headers.get("Retry-After", "")
                 raise DownloadError(
@@ -57,6 +53,35 @@ def download(
         raise DownloadError(f"{url} did not answer in time") from error
     except requests.RequestException as error:
         raise DownloadError(f"{url} could not be reached ({type(error).__name__})") from error
+
+
+def _ask(url: str, form: dict[str, str] | None, patience: float) -> "Response":
+    """Send the request, and again wherever it is redirected: `requests` would drop the form."""
+    import requests
+
+    address = url
+    for _ in range(_MAX_REDIRECTS + 1):
+        reply = requests.request(
+            "POST" if form else "GET",
+            address,
+            data=form,
+            headers={"User-Agent": _user_agent()},
+            timeout=(_CONNECT_SECONDS, patience),
+            stream=True,
+            allow_redirects=not form,
+        )
+        if not reply.is_redirect:
+            return reply
+        reply.close()
+        address = urljoin(address, reply.headers["Location"])
+    raise DownloadError(f"{url} redirects without end")
+
+
+def _user_agent() -> str:
+    try:
+        return f"roadvrp/{metadata.version('roadvrp')} (vehicle route planner)"
+    except metadata.PackageNotFoundError:
+        return "roadvrp/unreleased (vehicle route planner)"
 
 
 def _receive(reply: "Response", target: Path, label: str) -> None:

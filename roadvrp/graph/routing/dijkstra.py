@@ -26,7 +26,7 @@ class Workspace(NamedTuple):
 
 
 def arcs_of(graph: "csr_array") -> tuple[Ints, Ints, Floats]:
-    """Each node's first arc, and each arc's head and time, in the types that the kernels take."""
+    """Return each node's first arc, and each arc's head and time, in the kernels' types."""
     first, heads = (ints.astype(np.int32, copy=False) for ints in (graph.indptr, graph.indices))
     return first, heads, graph.data
 
@@ -48,13 +48,14 @@ class Dijkstra:
         self.reached = 0
 
     def times(self, source: int, targets: Ints) -> Floats:
+        """Return the time from `source` to each target."""
         self._forget()
         ends = targets.astype(np.int32, copy=False)
         self.reached = _search(*self._arcs, int(source), ends, len(self._space.time), self._space)
         return self._space.time[targets]
 
     def detours(self, nodes: range) -> Bools:
-        """For each arc out of `nodes`, whether a short search finds a faster way to its head."""
+        """Tell for each arc out of `nodes` whether a short search finds a faster way round."""
         self._forget()
         first = self._arcs[0]
         beaten = np.empty(first[nodes.stop] - first[nodes.start], np.bool_)
@@ -66,7 +67,7 @@ class Dijkstra:
         self.reached = 0
 
     def paths(self, source: int, targets: Ints) -> list[Ints]:
-        """The nodes from `source` to each target, all of which must be reachable."""
+        """Return the nodes from `source` to each target, all of which must be reachable."""
         self.times(source, targets)
         return [_trace(self._space.parent, int(target)) for target in targets]
 

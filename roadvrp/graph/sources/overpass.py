@@ -5,7 +5,9 @@ area, backs off when refused, and does not ask again for an area that it has.
 """
 
 import hashlib
+import html
 import os
+import re
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -17,10 +19,11 @@ from numpy.typing import ArrayLike
 
 from roadvrp._files import cache_folder, replacing
 from roadvrp._progress import say
-from roadvrp.errors import InputError, warn
-from roadvrp.graph.downloading import DownloadError, check_online, download
+from roadvrp.errors import InputError, option, warn
 from roadvrp.graph.geodesy import in_degrees
-from roadvrp.graph.readers.osm_rules import BY_PERMISSION_KMH, CLASS_KMH
+from roadvrp.graph.options import network_option
+from roadvrp.graph.readers.osm_rules import CLASSES
+from roadvrp.graph.sources.downloading import DownloadError, check_online, download
 
 PUBLIC_URL = "https://overpass-api.de/api/interpreter"
 MAX_SQUARE_KM = 5_000
@@ -33,14 +36,15 @@ _PAUSES = (30.0, 60.0, 120.0)
 _LONGEST_PAUSE = 300.0
 # 429: our slots are taken. 504: the server has no room for the query. The others are its proxy's.
 _BUSY = (429, 502, 503, 504)
-_REMEDY = (
-    "Try again later, name another server with --overpass-url, or download an .osm.pbf extract "
-    "and give it to --network."
-)
+# How its error pages say the same.
+_BUSY_WORDS = re.compile("rate_limited|too busy|duplicate_query")
 
 
 class _Box(NamedTuple):
-    """In hundredths of a degree, so that similar days share one download."""
+    """An area in hundredths of a degree, so that similar days share one download.
+
+    One that spans the 180th meridian has its east edge beyond 18,000.
+    """
 
     south: int
     west: int
@@ -53,10 +57,12 @@ class _Box(NamedTuple):
 
 
 def streets_around(points: ArrayLike | None, url: str | None) -> Path:
-    """An OpenStreetMap XML file in the cache, downloaded unless a fresh one covers the points."""
+    """Return an XML file in the cache, downloaded unless a fresh one covers the points."""
     url = url or os.environ.get("ROADVRP_OVERPASS_URL") or PUBLIC_URL
     box = _box_around(points)
-    folder = cache_folder() / "overpass" / hashlib.sha256(url.encode()).hexdigest()[:8]
+    # What another query fetched may lack something that this one asks for.
+    asked = url + _query(_Box(0, 0, 0, 0))
+    folder = cache_folder() / "overpass" / hashlib.sha256(asked.encode()).hexdigest()[:8]
     kept = _newest_covering(box, folder)
     if kept and _age_in_days(kept) < FRESH_DAYS:
         return kept
@@ -67,7 +73,11 @@ def streets_around(points: ArrayLike | None, url: str | None) -> Path:
             _ask_patiently(url, _query(box), scratch)
     except DownloadError as error:
         if kept is None:
-            raise InputError(f"Cannot download the streets: {error}. {_REMEDY}") from error
+            raise InputError(
+                f"Cannot download the streets: {error}. Try again later, name another server with "
+                f"{network_option('overpass_url')}, or download an .osm.pbf extract and give it to "
+                f"{option('network')}."
+            ) from error
         warn(f"Using streets downloaded {_age_in_days(kept):.0f} days ago: {error}.")
         return kept
     return target
@@ -83,15 +93,21 @@ def _box_around(points: ArrayLike | None) -> _Box:
     if not in_degrees(lonlat).all():
         raise InputError("The points to download streets around must be longitudes and latitudes.")
     km_per_degree = _KM_PER_DEGREE * np.array([np.cos(np.radians(lonlat[:, 1].mean())), 1])
-    low = np.maximum(lonlat.min(axis=0) - MARGIN_KM / km_per_degree, (-180, -90))
-    high = np.minimum(lonlat.max(axis=0) + MARGIN_KM / km_per_degree, (180, 90))
+    eastward = np.column_stack([lonlat[:, 0] % 360, lonlat[:, 1]])
+    places = eastward if np.ptp(lonlat[:, 0]) > 180 > np.ptp(eastward[:, 0]) else lonlat
+    margin = MARGIN_KM / km_per_degree
+    low, high = places.min(axis=0) - margin, places.max(axis=0) + margin
+    if low[0] < -180:
+        low[0], high[0] = low[0] + 360, high[0] + 360
+    low[1], high[1] = max(low[1], -90), min(high[1], 90)
     width, height = (high - low) * km_per_degree
     if width * height > MAX_SQUARE_KM:
-        lon, lat = lonlat[np.abs(lonlat - np.median(lonlat, axis=0)).sum(axis=1).argmax()]
+        lon, lat = lonlat[np.abs(places - np.median(places, axis=0)).sum(axis=1).argmax()]
         raise InputError(
             f"The stops span {width:,.0f} × {height:,.0f} km, past the limit of {MAX_SQUARE_KM:,} "
             f"km² for a download from Overpass. Check the outermost, at ({lon:g}, {lat:g}), and "
-            "that no longitude and latitude are swapped; or give --network an .osm.pbf extract."
+            f"that no longitude and latitude are swapped; or give {option('network')} an .osm.pbf "
+            "extract."
         )
     (west, south), (east, north) = np.floor(low * 100), np.ceil(high * 100)
     return _Box(int(south), int(west), int(north), int(east))
@@ -111,11 +127,16 @@ def _age_in_days(file: Path) -> float:
 
 
 def _query(box: _Box) -> str:
-    classes = "|".join((*CLASS_KMH, *BY_PERMISSION_KMH))
-    bounds = ",".join(f"{edge / 100:.2f}" for edge in box)
+    """Ask for the streets in the box, their nodes, and the turn restrictions that name them."""
+    parts = [box._replace(east=min(box.east, 18_000))]
+    if box.east > 18_000:
+        parts.append(box._replace(west=-18_000, east=box.east - 36_000))
+    classes = "|".join(CLASSES)
+    bounds = (",".join(f"{edge / 100:.2f}" for edge in part) for part in parts)
+    ways = "".join(f'way["highway"~"^({classes})$"]({bound});' for bound in bounds)
     return (
-        f"[out:xml][timeout:{_QUERY_SECONDS}];"
-        f'way["highway"~"^({classes})$"]({bounds});(._;>;);out body;'
+        f"[out:xml][timeout:{_QUERY_SECONDS}];({ways})->.streets;"
+        '(.streets;node(w.streets);rel(bw.streets)["type"~"^restriction"];);out body;'
     )
 
 
@@ -134,7 +155,8 @@ def _ask_patiently(url: str, query: str, target: Path) -> None:
 
 
 def _check_whole(reply: Path) -> None:
-    """A query that fails midway still has status 200, and says so in a remark after its data."""
+    """Check a reply with status 200, which may be an error page, or data that end in a remark."""
+    _check_not_error_page(reply)
     ways = 0
     try:
         with reply.open("rb") as file:
@@ -153,4 +175,18 @@ def _check_whole(reply: Path) -> None:
     if not ways:
         raise InputError(
             "OpenStreetMap has no streets around these stops. Are longitude and latitude swapped?"
+        )
+
+
+def _check_not_error_page(reply: Path) -> None:
+    with reply.open("rb") as file:
+        page = file.read(2**14).decode(errors="replace")
+    if re.search(r"(?i)<html[\s>]", page[:1000]):
+        texts = (re.sub(r"<[^>]*>", "", part) for part in re.split(r"(?i)<p\b[^>]*>", page))
+        errors = html.unescape(" ".join(text for text in texts if "error" in text.lower()))
+        reason = "".join(filter(str.isprintable, " ".join(errors.split())))[:400].rstrip(".")
+        raise DownloadError(
+            "the server's reply is a web page, not OpenStreetMap data"
+            + (reason and f" ({reason})"),
+            _BUSY[0] if _BUSY_WORDS.search(errors) else None,
         )

@@ -1,29 +1,47 @@
 """The network with a node at each stop, so that a drive to mid-street is an ordinary path."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from roadvrp._arrays import Floats, Ints
-from roadvrp.graph.network import Network
-from roadvrp.graph.snapping import Snaps
+from roadvrp.graph.geodesy import wrapped
+from roadvrp.graph.network import Network, find_arcs
+from roadvrp.graph.routing.snapping import Snaps
 
 # Of a street's length. Stops that differ only by rounding share a node.
 _FRACTION_DECIMALS = 7
 
 
-@dataclass(frozen=True, eq=False)
-class StopGraph:
-    """`time` and `metres` hold the same arcs, and `stops` the node of each stop."""
+class SplitNetwork(NamedTuple):
+    """A network whose arcs are cut into pieces at the stops. Pieces are sorted by (tail, head)."""
 
+    # The network's own nodes come first.
     lonlat: Floats
-    time: csr_array
-    metres: csr_array
+    tail: Ints
+    head: Ints
+    # The arc of the network that each piece is part of, and the piece's share of it.
+    arc: Ints
+    share: Floats
+    # The node of each stop.
     stops: Ints
 
+    def first_pieces(self) -> Ints:
+        """Return where the pieces that leave each node begin, and then where the last ones end."""
+        degrees = np.bincount(self.tail, minlength=len(self.lonlat))
+        return np.append(0, np.cumsum(degrees)).astype(np.int32)
 
-def split_streets(network: Network, snaps: Snaps) -> StopGraph:
+    def amounts(self, of_arcs: Floats) -> Floats:
+        """Share the time or the length of each arc among its pieces."""
+        return np.asarray(of_arcs[self.arc] * self.share, np.float64)
+
+    def graph(self, weights: Floats) -> csr_array:
+        """Return the nodes as a graph, with a weight for each piece."""
+        return csr_array((weights, self.head, self.first_pieces()), shape=(len(self.lonlat),) * 2)
+
+
+def split_streets(network: Network, snaps: Snaps) -> SplitNetwork:
     """Cut each street at its stops, in each direction in which it may be driven."""
     nodes, inside = len(network.lonlat), snaps.start != snaps.end
     places = np.column_stack([snaps.start, snaps.end, snaps.fraction.round(_FRACTION_DECIMALS)])
@@ -33,7 +51,7 @@ def split_streets(network: Network, snaps: Snaps) -> StopGraph:
     stops = snaps.start.astype(np.intp)
     stops[inside] = cut[cut_of_stop]
 
-    arc = np.concatenate([_find_arcs(network, start, end), _find_arcs(network, end, start)])
+    arc = find_arcs(network.tail, network.head, np.append(start, end), np.append(end, start))
     driven = arc >= 0
     arc, tail, head, share = _pieces(
         network, arc[driven], np.tile(cut, 2)[driven], np.r_[fraction, 1 - fraction][driven]
@@ -43,26 +61,16 @@ def split_streets(network: Network, snaps: Snaps) -> StopGraph:
     tail = np.concatenate([network.tail[whole], tail], dtype=np.int32)
     head = np.concatenate([network.head[whole], head], dtype=np.int32)
     lonlat = np.vstack([network.lonlat, _between(network.lonlat, start, end, fraction)])
-
-    def matrix(values: Floats) -> csr_array:
-        weights = np.concatenate([values[whole], values[arc] * share], dtype=np.float64)
-        return csr_array((weights, (tail, head)), shape=(len(lonlat), len(lonlat)))
-
-    return StopGraph(lonlat, matrix(network.time), matrix(network.metres), stops)
-
-
-def _find_arcs(network: Network, tail: Ints, head: Ints) -> Ints:
-    """The position of each arc, or -1 against a one-way street."""
-    nodes = len(network.lonlat)
-    known, wanted = network.tail.astype(np.int64) * nodes + network.head, tail * nodes + head
-    position = np.minimum(np.searchsorted(known, wanted), len(known) - 1)
-    return np.where(known[position] == wanted, position, -1)
+    order = np.argsort(tail.astype(np.int64) << 32 | head, kind="stable")
+    arc = np.concatenate([np.flatnonzero(whole), arc], dtype=np.int32)
+    share = np.append(np.ones(len(arc) - len(share)), share)
+    return SplitNetwork(lonlat, tail[order], head[order], arc[order], share[order], stops)
 
 
 def _pieces(
     network: Network, arc: Ints, cut: Ints, fraction: Floats
 ) -> tuple[Ints, Ints, Ints, Floats]:
-    """The arc, tail, head and share of the arc, for each piece between its ends and its cuts."""
+    """Return the arc, tail, head and share of each piece between an arc's ends and its cuts."""
     arcs = np.unique(arc)
     arc = np.concatenate([arcs, arc, arcs])
     node = np.concatenate([network.tail[arcs], cut, network.head[arcs]])
@@ -76,7 +84,7 @@ def _pieces(
 def _between(lonlat: Floats, start: Ints, end: Ints, fraction: Floats) -> Floats:
     step = lonlat[end] - lonlat[start]
     # A street may cross the 180th meridian.
-    step[:, 0] -= 360 * (step[:, 0] / 360).round()
+    step[:, 0] = wrapped(step[:, 0])
     points: Floats = lonlat[start] + step * fraction[:, None]
-    points[:, 0] -= 360 * (points[:, 0] / 360).round()
+    points[:, 0] = wrapped(points[:, 0])
     return points

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from roadvrp._files import cache_folder, replacing
 from roadvrp.errors import InputError
-from roadvrp.graph.downloading import check_online, download
+from roadvrp.graph.network import build_network
 from roadvrp.graph.readers.dimacs import read_tiger
+from roadvrp.graph.sources.downloading import check_online, download
 
 SAMPLE = "sample"
 TIGER_URL = "https://www.diag.uniroma1.it/~challenge9/data/tiger"
@@ -16,7 +17,7 @@ _STATES = (
     "NJ NM NV NY OH OK OR PA RI SC SD TN TX UT VA VT WA WI WV WY"
 )
 _SUFFIXES = (".tmp.gz", ".tmp", ".gr.gz", ".gr", ".osm.pbf", ".graphml")
-_HERE = Path(__file__).parent
+_HERE = Path(__file__).parents[1]
 _CHECKOUT_GRAPHS = _HERE.parents[1] / "graphs"
 
 
@@ -25,16 +26,17 @@ class UnavailableError(InputError):
 
 
 def standard_name(name: str) -> str:
-    """A known name in its usual case; any other as it is."""
+    """Return a known name in its usual case, and any other as it is."""
     return next(filter(is_known, (name.upper(), name.lower())), name)
 
 
 def is_known(name: str) -> bool:
+    """Tell whether a name is that of the sample city or of a state."""
     return name in (SAMPLE, *_STATES.split())
 
 
 def locate(name: str) -> Path:
-    """The file of a named network. A state that is not on disk is downloaded."""
+    """Find the file of a named network. A state that is not on disk is downloaded."""
     if name == SAMPLE:
         installed = _HERE / "sample-city.tmp.gz"
         return installed if installed.exists() else _CHECKOUT_GRAPHS / installed.name
@@ -74,8 +76,8 @@ def _download_state(state: str) -> Path:
 
 
 def _check_download(path: Path) -> None:
-    """No checksums are published, so a download is good if it parses."""
+    """Check that a download parses, since no checksums are published."""
     try:
-        read_tiger(path, path.name)
+        build_network(**read_tiger(path, path.name))
     except InputError as error:
         raise InputError(f"what came is broken, and was not kept. {error}") from error

@@ -1,0 +1,201 @@
+"""From a place to the nearest point on a street where a van can stop, arrive and leave.
+
+Distances are straight lines in space, so no projection distorts them, however wide the network.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from roadvrp._arrays import Bools, Floats, Ints
+from roadvrp.errors import InputError
+from roadvrp.graph.geodesy import EQUATOR_RADIUS, in_space
+from roadvrp.graph.network import Network, street_table
+from roadvrp.graph.readers.arcs import UNNUMBERED
+
+# Metres. Coordinates rounded to six decimals are off by up to 8 cm.
+SAME_PLACE = 0.1
+# A street at ground level is preferred to a bridge that is up to this many metres nearer.
+_BRIDGE_METRES = 30.0
+_PLACES_AT_ONCE = 1024
+
+
+class Snaps(NamedTuple):
+    """Each place is served `fraction` of the way from node `start` to node `end`.
+
+    `start` <= `end`, and they are equal at a node. `gap` is the distance to the place in metres.
+    """
+
+    start: Ints
+    end: Ints
+    fraction: Floats
+    gap: Floats
+
+
+def too_far(gap: Floats, max_snap: float) -> Bools:
+    """Tell which gaps are past the limit."""
+    return gap > max(max_snap, SAME_PLACE)
+
+
+def find_nodes(network: Network, ids: Sequence[int]) -> Ints:
+    """Find the position of each node that its source numbers so, or -1 where there is none."""
+    candidates = np.flatnonzero(np.isin(network.node_ids, ids) & (network.node_ids != UNNUMBERED))
+    position = dict(zip(network.node_ids[candidates].tolist(), candidates.tolist(), strict=True))
+    return np.array([position.get(number, -1) for number in ids], np.intp)
+
+
+def strong_components(network: Network) -> Ints:
+    """Give each node a label that it shares with those that it both reaches and is reached by."""
+    nodes = len(network.lonlat)
+    arcs = csr_array((np.ones(len(network.tail)), (network.tail, network.head)), (nodes, nodes))
+    labels: Ints = connected_components(arcs, connection="strong")[1]
+    return labels
+
+
+def arcs_within(network: Network, labels: Ints, label: int | None = None) -> Bools:
+    """Mark the arcs of one strong component, by default the largest."""
+    inside = labels == (np.bincount(labels).argmax() if label is None else label)
+    return np.asarray(inside[network.tail] & inside[network.head])
+
+
+def no_street_error(network: Network) -> InputError:
+    """Word the refusal of a network in which no van can serve a stop."""
+    return InputError(
+        f"The network {network.name} has no street where a van can stop and from which it can "
+        "come back. Check its one-way rules, or use a larger extract."
+    )
+
+
+class Snapper:
+    """Finds the street that serves a place, among the arcs that are `usable`."""
+
+    def __init__(self, network: Network, usable: Bools) -> None:
+        self.usable = usable
+        self._network, self._points = network, in_space(network.lonlat)
+        self._bridge = street_table(network).column("bridge")
+
+    def snap(self, lonlat: Floats, reach: float) -> Snaps:
+        """Snap each place. One beyond `reach` gets only a rough `gap`, and an arbitrary street."""
+        ground, bridge = (index.snap(lonlat, reach) for index in self._indexes)
+        within_reach = ~too_far(ground.gap, reach) | too_far(bridge.gap, reach)
+        on_ground = (ground.gap <= bridge.gap + _BRIDGE_METRES) & within_reach
+        return Snaps(*(np.where(on_ground, *pair) for pair in zip(ground, bridge, strict=True)))
+
+    def gaps_to_unusable(self, lonlat: Floats, reach: float) -> Floats:
+        """Measure the distance from each place to the nearest open street that is not `usable`."""
+        return self._index(~self.usable & ~self._bridge).snap(lonlat, reach).gap
+
+    def gaps_to_closed(self, lonlat: Floats, reach: float) -> Floats:
+        """Measure the distance from each place to the nearest street that is closed to the van."""
+        closed = self._network._rules.closed if self._network._rules else np.empty((0, 2))
+        start = np.arange(0, len(closed), 2)
+        return _SegmentIndex(in_space(closed), start, start + 1).snap(lonlat, reach).gap
+
+    @cached_property
+    def _indexes(self) -> list["_SegmentIndex"]:
+        return [self._index(self.usable & level) for level in (~self._bridge, self._bridge)]
+
+    def _index(self, arcs: Bools) -> "_SegmentIndex":
+        network, nodes = self._network, len(self._points)
+        arcs = arcs & network.snappable
+        tail, head = network.tail[arcs].astype(np.int64), network.head[arcs]
+        pairs = np.sort(np.minimum(tail, head) * nodes + np.maximum(tail, head))
+        return _SegmentIndex(self._points, *np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], nodes))
+
+
+def depots_component(network: Network, lonlat: Floats, reach: float) -> Snapper:
+    """Choose the strong component to work in, for places of which the first is the depot.
+
+    That is the one of the depot's nearest street. But a larger one within the depot's `reach` that
+    is nearest to as many of the places comes first, as when the depot lies by a fenced car park.
+    """
+    labels = strong_components(network)
+    sizes, largest = np.bincount(labels), Snapper(network, arcs_within(network, labels))
+    looped = labels[network.tail] == labels[network.head]
+    if not (looped & ~largest.usable).any():
+        return largest
+    gap = largest.snap(lonlat, reach).gap
+    other = Snapper(network, looped & ~largest.usable).snap(lonlat, reach)
+    if gap[0] <= other.gap[0] or too_far(other.gap, reach)[0]:
+        return largest
+    nearest = np.where(gap <= other.gap, sizes.argmax(), labels[other.start])
+    votes = Counter(nearest[~too_far(np.minimum(gap, other.gap), reach)].tolist())
+    own = nearest[0]
+    rivals = [label for label in votes if sizes[label] > sizes[own] and votes[label] >= votes[own]]
+    for label in sorted(rivals, key=lambda label: (votes[label], sizes[label]), reverse=True):
+        rival = Snapper(network, arcs_within(network, labels, label))
+        if not too_far(rival.snap(lonlat[:1], reach).gap, reach)[0]:
+            return rival
+    return Snapper(network, arcs_within(network, labels, own))
+
+
+class _SegmentIndex:
+    """A k-d tree of points along segments, all of which lie within `_slack` of those points."""
+
+    def __init__(self, points: Floats, start: Ints, end: Ints) -> None:
+        from scipy.spatial import KDTree
+
+        self._points, self._start, self._end = points, start, end
+        if not len(start):
+            return
+        origin = self._points[self._start]
+        along = self._points[self._end] - origin
+        length = _length(along)
+        spacing = max(2 * float(length.mean()), 1.0)
+        pieces = (length // spacing).astype(np.intp) + 1
+        street = np.repeat(np.arange(len(pieces)), pieces)
+        piece = np.arange(len(street)) - (np.cumsum(pieces) - pieces)[street]
+        samples = origin[street] + along[street] * ((piece + 0.5) / pieces[street])[:, None]
+        self._tree = KDTree(samples, balanced_tree=False, compact_nodes=False)
+        self._street_of_sample, self._slack = street, spacing / 2 + SAME_PLACE
+
+    def snap(self, lonlat: Floats, reach: float) -> Snaps:
+        places, count = in_space(lonlat), len(lonlat)
+        if not len(self._start):
+            nowhere = np.zeros(count, np.intp)
+            return Snaps(nowhere, nowhere, np.zeros(count), np.full(count, np.inf))
+        nearest, _ = self._tree.query(places, distance_upper_bound=reach + self._slack)
+        street, fraction, gap = np.zeros(count, np.intp), np.zeros(count), np.zeros(count)
+        near, far = np.flatnonzero(nearest < np.inf), np.flatnonzero(nearest == np.inf)
+        for first in range(0, len(near), _PLACES_AT_ONCE):
+            rows = near[first : first + _PLACES_AT_ONCE]
+            street[rows], fraction[rows], gap[rows] = self._nearest(places[rows], nearest[rows])
+        # An exact search from far outside would visit most of the tree.
+        gap[far] = self._tree.query(places[far], eps=0.05)[0]
+        start, end = self._start[street], self._end[street]
+        start, end = np.where(fraction == 1, end, start), np.where(fraction == 0, start, end)
+        return Snaps(start, end, np.where(start == end, 0.0, fraction), gap)
+
+    def _nearest(self, places: Floats, to_sample: Floats) -> tuple[Ints, Floats, Floats]:
+        samples = self._tree.query_ball_point(places, to_sample + self._slack)
+        place = np.repeat(np.arange(len(places)), [len(found) for found in samples])
+        street = self._street_of_sample[np.concatenate(samples)]
+        start, end = self._points[self._start[street]], self._points[self._end[street]]
+        fraction, gap = _project(places[place], start, end)
+        order = np.lexsort((street, gap, place))
+        best = order[np.diff(place[order], prepend=-1) > 0]
+        return street[best], fraction[best], gap[best]
+
+
+def _project(place: Floats, start: Floats, end: Floats) -> tuple[Floats, Floats]:
+    """Find how far along each segment its nearest point lies, and how far from the place."""
+    along = end - start
+    length = np.maximum(_length(along), 1e-9)
+    metres = np.clip(((place - start) * along).sum(axis=1) / length, 0, length)
+    fraction = metres / length
+    offset = place - start - along * fraction[:, None]
+    # A long segment cuts through the Earth; its depth is no distance on the map.
+    up = place / _length(place)[:, None]
+    depth = np.minimum((offset * up).sum(axis=1), metres * (length - metres) / EQUATOR_RADIUS / 2)
+    gap = _length(offset - up * np.maximum(depth, 0)[:, None])
+    at_end = np.minimum(metres, length - metres) <= SAME_PLACE
+    return np.where(at_end, fraction.round(), fraction), gap
+
+
+def _length(vectors: Floats) -> Floats:
+    return np.asarray(np.sqrt(np.einsum("ij,ij->i", vectors, vectors)))
