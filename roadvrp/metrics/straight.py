@@ -1,18 +1,26 @@
 """Crossings between the straight legs from customer to customer."""
 
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from roadvrp._arrays import Bools, Floats, Ints
-from roadvrp.metrics.crossing import Crossing
 from roadvrp.problem.criteria import Routes
 from roadvrp.problem.sites import Sites
 
 
+class Crossing(NamedTuple):
+    """A place where two routes cross. `routes` are their positions in the plan, the lower first."""
+
+    x: float
+    y: float
+    routes: tuple[int, int]
+
+
 def straight_crossings(sites: Sites, routes: Routes) -> list[Crossing]:
-    """Where a leg passes through a leg of another route, in the coordinates of `sites`."""
+    """Find where a leg passes through a leg of another route, in the coordinates of `sites`."""
     if sites.xy is None:
         return []
     ends, owner = _legs(sites.xy, routes)
@@ -25,11 +33,12 @@ def straight_crossings(sites: Sites, routes: Routes) -> list[Crossing]:
 
 
 def count_crossings(xy: Floats, routes: Routes) -> int:
+    """Count the pairs of legs of different routes that pass through each other."""
     return len(_crossing_pairs(*_legs(xy, routes))[0])
 
 
 def count_meetings(xy: Floats, routes: Routes) -> int:
-    """Pairs of legs, of any routes, that cross or touch at an angle without sharing an end."""
+    """Count the pairs of legs, of any routes, that cross or touch without sharing an end."""
     ends, _ = _legs(xy, routes)
     a, b = nearby_pairs(ends)
     first, second = ends[a], ends[b]
@@ -39,7 +48,7 @@ def count_meetings(xy: Floats, routes: Routes) -> int:
 
 
 def nearby_pairs(ends: Floats) -> tuple[Ints, Ints]:
-    """Each pair of segments whose bounding boxes meet. `ends` has the shape (segments, 2, 2)."""
+    """List the pairs of segments whose boxes meet. `ends` has the shape (segments, 2, 2)."""
     lines = shapely.linestrings(ends)
     a, b = shapely.STRtree(lines).query(lines)
     return a[a < b], b[a < b]
@@ -66,7 +75,7 @@ def _crossing_pairs(ends: Floats, owner: Ints) -> tuple[Ints, Ints]:
 
 
 def _sides(lines: Floats, others: Floats) -> Floats:
-    """For both ends of each of `others`: positive left of its line, negative right of it."""
+    """Give both ends of each of `others` a number: positive left of its line, negative right."""
     along = lines[:, 1:] - lines[:, :1]
     offset = others - lines[:, :1]
     return along[..., 0] * offset[..., 1] - along[..., 1] * offset[..., 0]

@@ -10,7 +10,7 @@ import numpy as np
 
 from roadvrp._arrays import Floats, Ints
 from roadvrp.errors import InputError, option
-from roadvrp.metrics.crossing import Crossing
+from roadvrp.metrics.straight import Crossing
 from roadvrp.output.backdrop import Backdrop, unwrapped
 from roadvrp.output.colours import route_colours, vehicle_numbers
 from roadvrp.problem.criteria import Route

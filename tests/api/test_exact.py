@@ -15,7 +15,7 @@ def test_the_command_writes_a_proved_front(cli, tmp_path):
     printed = cli("exact").stdout
     front = json.loads((tmp_path / "out/front.json").read_text())
     assert front["complete"]
-    assert all(plan["proved"] and "road_cross" in plan["metrics"] for plan in front["plans"])
+    assert {plan["proved"] and "road_cross" in plan["metrics"] for plan in front["plans"]} == {True}
     assert "Proved" in printed
     assert (tmp_path / "out/routes.geojson").exists()
 

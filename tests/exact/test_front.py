@@ -43,7 +43,7 @@ def points(plans):
     return np.array([(plan.cost, plan.clustering) for plan in plans])
 
 
-def check(problem, criterion):
+def assert_equals_enumeration(problem, criterion):
     front = exact_front(problem, criterion)
     np.testing.assert_allclose(points(front.plans), points(enumerated(problem, criterion)), 1e-14)
     assert front.complete
@@ -57,13 +57,13 @@ def check(problem, criterion):
 @pytest.mark.parametrize("criterion", CRITERIA)
 @pytest.mark.parametrize("asymmetric", [False, True])
 def test_the_front_equals_enumeration(criterion, asymmetric):
-    check(random_problem(3, 7, 3, asymmetric, fill=0.65), criterion)
+    assert_equals_enumeration(random_problem(3, 7, 3, asymmetric, fill=0.65), criterion)
 
 
 @pytest.mark.parametrize("criterion", CRITERIA[:3])
 @pytest.mark.parametrize("fleet", ["at-most", "free"])
 def test_other_fleets(criterion, fleet):
-    check(random_problem(1, 5, 3, fill=0.5, fleet=fleet), criterion)
+    assert_equals_enumeration(random_problem(1, 5, 3, fill=0.5, fleet=fleet), criterion)
 
 
 @pytest.mark.parametrize("criterion", CRITERIA[:3])
@@ -71,7 +71,7 @@ def test_other_fleets(criterion, fleet):
 def test_any_units_and_fractional_demands(criterion, metres, seconds):
     plain = random_problem(4, 6, 3, asymmetric=True, fill=0.6)
     travel, sites = plain.travel * seconds, Sites(plain.sites.xy * metres)
-    check(
+    assert_equals_enumeration(
         Problem.capacitated("", travel, plain.demand / 10, plain.capacity / 10, 3, sites), criterion
     )
 
@@ -80,17 +80,19 @@ def test_any_units_and_fractional_demands(criterion, metres, seconds):
 def test_customers_without_demand_who_share_places(criterion):
     sites = Sites(np.array([(0, 0), (90, 0), (90, 0), (90, 1), (0, 0), (0, 9), (0, 9)], float))
     problem = replace(random_problem(0, 6, 2), sites=sites, travel=sites.among(range(7)))
-    check(replace(problem, demand=np.zeros(7)), criterion)
+    assert_equals_enumeration(replace(problem, demand=np.zeros(7)), criterion)
 
 
 @pytest.mark.parametrize(("customers", "vehicles"), [(1, 1), (2, 1), (2, 2), (4, 1)])
 def test_the_smallest_instances(customers, vehicles):
     for criterion in CRITERIA:
-        check(random_problem(0, customers, vehicles), criterion)
+        assert_equals_enumeration(random_problem(0, customers, vehicles), criterion)
 
 
 def test_it_finds_a_point_that_no_weighted_sum_does():
-    steps = np.diff(points(check(random_problem(0, 6, 3, fill=0.4), "msc").plans), axis=0)
+    steps = np.diff(
+        points(assert_equals_enumeration(random_problem(0, 6, 3, fill=0.4), "msc").plans), axis=0
+    )
     assert (np.diff(steps[:, 1] / steps[:, 0]) < 0).any()
 
 
@@ -125,7 +127,7 @@ def with_huge_legs(seed, huge, share=0.7):
 @pytest.mark.parametrize("kind", HUGE)
 @pytest.mark.parametrize("seed", range(4))
 def test_huge_weights_on_most_legs_do_not_hide_the_cheapest_plan(kind, seed):
-    check(with_huge_legs(seed, HUGE[kind]), "none")
+    assert_equals_enumeration(with_huge_legs(seed, HUGE[kind]), "none")
 
 
 @pytest.mark.parametrize("kind", list(HUGE)[:3])
@@ -133,7 +135,7 @@ def test_huge_weights_on_most_legs_do_not_hide_the_cheapest_plan(kind, seed):
 def test_plans_that_drive_huge_legs_are_told_apart_to_the_unit(kind, coordinates):
     problem = with_huge_legs(1, HUGE[kind])
     sites = problem.sites if coordinates else Sites(None, matrix=problem.travel)
-    check(replace(problem, sites=sites), "msc")
+    assert_equals_enumeration(replace(problem, sites=sites), "msc")
 
 
 def test_a_plan_too_heavy_to_tell_apart_is_not_called_proved():

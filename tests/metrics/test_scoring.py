@@ -11,9 +11,13 @@ from hypothesis import strategies as st
 
 from roadvrp.errors import InputError
 from roadvrp.inputs.vrplib import read_vrplib
-from roadvrp.metrics import shape
-from roadvrp.metrics.scoring import plan_metrics
+from roadvrp.metrics import scoring
+from roadvrp.metrics.scoring import measure_plans, plan_metrics
 from roadvrp.metrics.straight import straight_crossings
+from roadvrp.problem.fleet import VehicleType
+from roadvrp.problem.front import Plan
+from roadvrp.problem.paths import DrivenPaths, Leg
+from roadvrp.problem.problem import Problem
 from roadvrp.problem.sites import Sites
 
 
@@ -72,7 +76,7 @@ def test_text_metrics_equal_their_definitions(plan):
 def test_the_tree_for_large_plans_changes_nothing(monkeypatch, convention):
     plans = [random_plan(seed) for seed in range(10)]
     dense = [scores(*plan, convention) for plan in plans]
-    monkeypatch.setattr(shape, "_TREE_FROM", 0)
+    monkeypatch.setattr(scoring, "_TREE_FROM", 0)
     assert [scores(*plan, convention) for plan in plans] == dense
 
 
@@ -104,6 +108,26 @@ def test_a_matrix_has_no_centroid_and_no_legs_to_cross():
     sites = Sites(None, matrix=np.array([[0, 1, 1], [1, 0, 2], [1, 4, 0]], float))
     assert scores(sites, [[1, 2]]) == {"comp1": 1, "comp2": 3, "prox": None, "cross": None}
     assert straight_crossings(sites, [[1, 2]]) == []
+
+
+@pytest.mark.parametrize("convention", ["text", "published"])
+def test_a_plan_without_routes_has_no_shape_and_no_crossing(convention):
+    no_paths = DrivenPaths(np.zeros((0, 2)), {})
+    [found] = plan_metrics(sites_at((0, 0)), [[]], no_paths, convention)
+    zeros = dict.fromkeys(["cross", "road_cross", "shared_km"], 0)
+    assert found == dict.fromkeys(["comp1", "comp2", "prox"]) | zeros
+
+
+def test_turns_count_the_legs_from_and_to_each_routes_own_depots():
+    sites = sites_at((0, 0), (1, 0), (2, 1), (3, 5), (9, 9))
+    fleet = VehicleType("round", start=0, end=1), VehicleType("open", start=1, end=None)
+    problem = Problem("day", np.zeros((6, 6)), np.zeros(6), fleet, sites, depots=2)
+    plan = Plan(((2, 3), (4,)), 0, 0, vehicles=("round", "open"), unserved=(5,))
+    turns = {(0, 2): 1, (2, 3): 10, (3, 1): 100, (1, 4): 1000, (4, 1): 10_000}
+    legs = {pair: Leg(np.array(pair), 1, 1, turns=count) for pair, count in turns.items()}
+    [found] = measure_plans(problem, [plan], DrivenPaths(sites.xy / 1000, legs))
+    assert found["turns"] == 1111
+    assert "turns" not in measure_plans(problem, [plan], None)[0]
 
 
 def test_an_unknown_convention_is_refused():

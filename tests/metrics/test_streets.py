@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyproj import Geod
 
-from roadvrp.metrics import sides
+from roadvrp.metrics import streets
 from roadvrp.metrics.streets import Streets, road_crossings
 from roadvrp.problem.paths import DrivenPaths, Leg
 
@@ -80,9 +80,9 @@ def test_streets_across_the_antimeridian():
 def test_depot_legs_take_no_part():
     paths, _ = driven(STREET, [(1, 1), (1, 0), (2, 0), (2, -1)])
     first, second = paths.legs.values()
-    streets = Streets(DrivenPaths(paths.lonlat, {(0, 1): first, (2, 0): second}))
-    assert streets.crossings([(1,), (2,)]) == []
-    assert streets.shared_km([(1,), (2,)]) == 0
+    measured = Streets(DrivenPaths(paths.lonlat, {(0, 1): first, (2, 0): second}))
+    assert measured.crossings([(1,), (2,)]) == []
+    assert measured.shared_km([(1,), (2,)]) == 0
 
 
 def test_a_shared_street_counts_once_and_a_route_does_not_share_with_itself():
@@ -144,7 +144,7 @@ def test_crossings_equal_the_naive_count(lines):
 def test_small_batches_give_the_same_crossings(lines):
     whole = road_crossings(*driven(*lines))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sides, "_BATCH", 5)
+        patch.setattr(streets, "_BATCH", 5)
         assert road_crossings(*driven(*lines)) == whole
 
 

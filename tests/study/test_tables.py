@@ -129,7 +129,7 @@ def test_a_moved_batch_gives_every_table_and_figure(cli, vrp, in_process):
     assert [float(row["comp2"]) for row in plans if row["group"] == "A"] == [
         plan["metrics"]["comp2"] for plan in json.loads(scored.stdout)
     ]
-    assert all(row["shared_km"] for row in plans if row["instance"] == "town")
+    assert {bool(row["shared_km"]) for row in plans if row["instance"] == "town"} == {True}
 
 
 def test_a_name_stays_text(cli, vrp, in_process):
