@@ -11,11 +11,12 @@ if TYPE_CHECKING:
     from roadvrp.api.exact import solve_exact
     from roadvrp.api.generating import from_nodes, generate
     from roadvrp.api.importing import import_stops
+    from roadvrp.api.matrix import travel_matrix
     from roadvrp.api.solving import solve
     from roadvrp.errors import InfeasibleError, InputError, RoadVRPError, RoadVRPWarning
-    from roadvrp.graph.sources.loading import load_network
     from roadvrp.graph.network import Network
     from roadvrp.graph.options import NetworkOptions
+    from roadvrp.graph.sources.loading import load_network
     from roadvrp.output.result import Result
     from roadvrp.problem.fleet import VehicleType
     from roadvrp.problem.front import Front, Plan
@@ -46,6 +47,7 @@ __all__ = [
     "load_network",
     "solve",
     "solve_exact",
+    "travel_matrix",
 ]
 
 # Imported on first use, so that `roadvrp --help` does not wait for numba or geopandas.
@@ -71,6 +73,7 @@ _HOMES = {
     "load_network": "graph.sources.loading",
     "solve": "api.solving",
     "solve_exact": "api.exact",
+    "travel_matrix": "api.matrix",
 }
 
 

@@ -1,34 +1,46 @@
-"""An instance from a user's own stops."""
+"""Make an instance of a user's own stops, fleet and travel times."""
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from roadvrp._checks import check_number
 from roadvrp._files import PathLike
 from roadvrp._wording import counted, listing, quoted
 from roadvrp.api.reach import mark_unreachable, open_streets, write_skipped
-from roadvrp.errors import warn
+from roadvrp.errors import InputError, option, warn
+from roadvrp.inputs.day import Day, read_day, sheet_or_file
+from roadvrp.inputs.matrix import read_matrix, warn_of_units
+from roadvrp.inputs.names import asked_heading
 from roadvrp.inputs.stops.columns import Columns
-from roadvrp.inputs.stops.depot import depot_first
-from roadvrp.inputs.stops.faults import Entry, Fault, refuse_faults
-from roadvrp.inputs.stops.reading import StopList, read_stops
+from roadvrp.inputs.stops.faults import Entry, Fault, faults_of_file, refuse_faults
 from roadvrp.problem.capacity import default_capacity
+from roadvrp.problem.feasibility import day_obstacles
 from roadvrp.problem.fleet import LOAD_TOLERANCE
-from roadvrp.problem.instance import DEFAULT_MAX_SNAP, Instance, check_fleet
-from roadvrp.problem.stop import Stop, check_stop_count
-from roadvrp.problem.units import MAX_AMOUNT
+from roadvrp.problem.instance import DEFAULT_MAX_SNAP, Instance, TravelMatrix, check_fleet
+from roadvrp.problem.problem import LegTable, Problem
+from roadvrp.problem.units import DAY, MAX_AMOUNT
+
+# Metres a second, as the crow flies, that no van passes.
+_TOP_SPEED = 130 / 3.6
 
 
 def import_stops(
     stops: Any,
     *,
-    network: Any,
-    depot: str | tuple[float, float],
-    k: int,
+    network: Any = None,
+    depot: str | tuple[float, float] | None = None,
+    k: int | None = None,
     capacity: float | None = None,
+    vehicles: Any = None,
+    matrix: Any = None,
+    distances: Any = None,
+    service_minutes: float = 0.0,
     max_snap: float = DEFAULT_MAX_SNAP,
     skip_unreachable: bool = False,
     skipped_file: PathLike | None = None,
@@ -36,65 +48,256 @@ def import_stops(
     lon_column: str | None = None,
     lat_column: str | None = None,
     demand_column: str | None = None,
+    label_column: str | None = None,
+    service_column: str | None = None,
+    window_column: str | None = None,
+    opens_column: str | None = None,
+    closes_column: str | None = None,
+    pickup_column: str | None = None,
+    skills_column: str | None = None,
+    priority_column: str | None = None,
+    pinned_column: str | None = None,
+    load_columns: Mapping[str, str] | None = None,
+    fleet_columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
+    vehicles_sheet: str | None = None,
     layer: str | None = None,
     encoding: str | None = None,
     crs: Any = None,
     name: str | None = None,
-    network_options: Mapping[str, Any] | None = None,
+    network_options: Any = None,
+    verbose: bool = False,
 ) -> Instance:
-    """An instance from a CSV, TSV, xlsx or GIS file, a DataFrame or a GeoDataFrame.
+    """Make an instance of your own stops, and perhaps your own fleet and travel times.
 
-    `network` is a name, a file, "osm" or a networkx graph. `depot` is (longitude, latitude) or the
-    id of a stop. Without `capacity`, it is ⌈1.05 × total demand / k⌉, raised until the demands
-    pack. One InputError lists all bad rows. With `skip_unreachable`, stops more than `max_snap`
-    metres from a street are left out with a warning, and listed in `skipped_file` if given.
+    Columns are found by their usual names. All others are carried through to the outputs.
+
+    Parameters
+    ----------
+    stops
+        A CSV, TSV, workbook, JSON or GIS file, a DataFrame or a GeoDataFrame.
+    network
+        A name, a road file, "osm", a `Network` or a networkx graph. Not needed with a `matrix`.
+    depot
+        (longitude, latitude), or a stop's id. Not needed if every vehicle has a `start`.
+    k, capacity
+        The number of like vehicles, and what each carries. By default that is an even share of
+        the demand plus 5%, raised until the demands pack.
+    vehicles
+        The fleet, in place of `k` and `capacity`: a table of any kind that `stops` can be, or the
+        name of a sheet of the stops' workbook. Without `k`, such a sheet is found by itself.
+    matrix, distances
+        Your own seconds and metres from each stop (row) to each stop (column), by their ids: a
+        file, a sheet of the stops' workbook, or a DataFrame.
+    service_minutes
+        The time at the door, for stops that state none.
+    max_snap
+        How far a stop may lie from a street, in metres.
+    skip_unreachable, skipped_file
+        Whether to leave out stops farther off, with a warning, and a CSV file to list them in.
+    id_column, lon_column, lat_column, demand_column, service_column, window_column, \
+opens_column, closes_column, pickup_column, skills_column, priority_column, pinned_column
+        The heading of that column, or "none" to do without it.
+    label_column
+        The column that says what a stop is called on maps and drivers' sheets.
+    load_columns
+        The stops' column for each further unit of load, such as ``{"pallets": "EUR pal."}``.
+    fleet_columns
+        The fleet's columns by role, such as ``{"shift": "Hours", "max_km": "none"}``.
+    sheet, vehicles_sheet, layer
+        The sheet or GIS layer of the stops, and of the fleet, where several would fit.
+    encoding
+        The code page of text files that are not Unicode, such as "cp1250".
+    crs
+        The projection of the stops' coordinates, where their file does not say.
+    name
+        The instance's name. By default it is that of the stops' file.
+    network_options
+        A `NetworkOptions`, or a mapping of its fields.
+    verbose
+        Whether to print which column was taken for what.
+
+    Returns
+    -------
+    Instance
+        Its depots come first. A day that plainly cannot be done is returned with a warning.
+
+    Raises
+    ------
+    InputError
+        Once, with every bad row of every table. Nothing is written then.
     """
-    check_fleet(k, capacity)
-    check_number("--max-snap", max_snap, 0, MAX_AMOUNT)
-    asked = Columns(id_column, lon_column, lat_column, demand_column)
-    found = read_stops(stops, asked, sheet=sheet, layer=layer, encoding=encoding, crs=crs)
-    entries = depot_first(found, depot)
-    check_stop_count(len(entries), found.source)
-    _mark_too_heavy(entries, capacity)
+    check_number(option("max_snap"), max_snap, 0, MAX_AMOUNT)
+    check_number(option("service_minutes"), service_minutes, 0, DAY / 60)
+    _check_sources(network, matrix, distances)
+    if k is not None:
+        check_fleet(k, capacity)
+    asked = Columns(
+        *(id_column, lon_column, lat_column, demand_column),
+        service=service_column,
+        window=window_column,
+        opens=opens_column,
+        closes=closes_column,
+        pickup=pickup_column,
+        skills=skills_column,
+        priority=priority_column,
+        pinned=pinned_column,
+        loads=_checked_mapping("load_columns", load_columns),
+    )
+    day = read_day(
+        stops,
+        asked,
+        depot=depot,
+        k=k,
+        capacity=capacity,
+        vehicles=vehicles,
+        vehicles_sheet=vehicles_sheet,
+        fleet_columns=_checked_mapping("fleet_columns", fleet_columns),
+        service_minutes=service_minutes,
+        sheet=sheet or layer,
+        encoding=encoding,
+        crs=crs,
+    )
+    source, faults = day.stops.source, list(day.faults)
+    label = _label(day, label_column)
+    if verbose:
+        print(day.columns_taken())
 
-    roads, link = open_streets(found.source, entries, network, network_options)
-    gaps = mark_unreachable(entries, roads, max_snap)
-    skipped = gaps if skip_unreachable and len(gaps) < len(entries) - 1 else {}
-    kept = [entry for entry in entries if entry not in skipped]
-    refuse_faults(found.source, kept, _fleet_faults(kept, k, capacity))
+    link, skipped = None, {}
+    if network is not None:
+        if faults and isinstance(network, str) and network.lower() == "osm":
+            refuse_faults(source, day.entries, faults)
+        roads, link = open_streets(source, day.entries, network, network_options)
+        gaps = mark_unreachable(day.entries, roads, max_snap, day.depots)
+        if skip_unreachable and len(gaps) < len(day.entries) - day.depots:
+            skipped = gaps
+    kept = [entry for entry in day.entries if entry not in skipped]
+    if day.is_plain and capacity and k:
+        faults += _capacity_faults(kept, k, capacity)
+    if len(kept) <= day.depots:
+        faults.append("It has no stop but the depot.")
+    tables = {}
+    for argument, given in ("matrix", matrix), ("distances", distances):
+        try:
+            if given is not None:
+                table, title = sheet_or_file(given, stops)
+                ids = [entry.id for entry in kept]
+                tables[argument] = read = read_matrix(table, ids, argument, title, encoding)
+                faults += faults_of_file(read.source, read.faults)
+        except InputError as error:
+            faults.append(str(error))
+    refuse_faults(source, kept, faults)
 
-    if skipped_file is not None:
-        write_skipped(Path(skipped_file), skipped)
-    _tell_of_skipped(found.source, list(skipped), max_snap, skipped_file)
-    _tell_of_assumptions(found, asked, len(kept) - 1, k)
-    return Instance(
+    like = None if day.types else k
+    instance = Instance(
         name or (Path(stops).stem if isinstance(stops, str | os.PathLike) else "stops"),
-        k,
-        capacity or default_capacity([entry.demand for entry in kept], k),
-        tuple(Stop(stop.id, stop.lon, stop.lat, stop.demand, stop.properties) for stop in kept),
+        like,
+        like and (capacity or _default_capacity(kept, like)),
+        day.as_stops(kept),
         link,
         max_snap,
+        vehicle_types=day.types,
+        depots=day.depots,
+        matrix=TravelMatrix(*(table.values for table in tables.values())) if tables else None,
+        label_column=label,
     )
+    problem = _problem_without_streets(instance)
+    for argument, read in tables.items():
+        warn_of_units(read, problem.sites, argument)
+    if skipped_file is not None:
+        inputs = [
+            one
+            for one in (stops, vehicles, matrix, distances)
+            if isinstance(one, str | os.PathLike)
+        ]
+        skipped_file = write_skipped(Path(skipped_file), skipped, list(map(Path, inputs)))
+    _tell_of_skipped(source, list(skipped), max_snap, skipped_file)
+    _tell_of_obstacles(problem, day.is_plain)
+    return instance
 
 
-def _mark_too_heavy(entries: list[Entry], capacity: float | None) -> None:
+def _check_sources(network: Any, matrix: Any, distances: Any) -> None:
+    if distances is not None and matrix is None:
+        raise InputError(
+            f"{option('distances')} goes with travel times. Give {option('matrix')} too."
+        )
+    if network is None and matrix is None:
+        raise InputError(
+            f"Travel times must come from somewhere. Give {option('network')}, such as a road "
+            f"file or osm, or your own with {option('matrix')}."
+        )
+
+
+def _checked_mapping(argument: str, value: Any) -> Mapping[str, str]:
+    if value is None:
+        return {}
+    if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
+        raise InputError(f"{option(argument)} must map names to headings, not {value!r:.40}.")
+    return value
+
+
+def _label(day: Day, asked: str | None) -> str | None:
+    """Return the property that names the stops, or "id"."""
+    if asked is None:
+        return None
+    column = asked_heading(day.stops.source, day.stops.table.columns, asked, option("label_column"))
+    if column is None or column in day.stops.taken.get("id", []):
+        return "id"
+    if column not in day.stops.spare_columns:
+        raise InputError(
+            f"{quoted(column)} is taken for something else. Give {option('label_column')} another."
+        )
+    return column
+
+
+def _capacity_faults(entries: Sequence[Entry], k: int, capacity: float) -> list[str]:
+    """Mark the stops too heavy for K like vehicles, and say so if their total is."""
+    limit = capacity * (1 + LOAD_TOLERANCE)
     for entry in entries:
-        if capacity and entry.demand > capacity * (1 + LOAD_TOLERANCE):
+        if entry.demand > limit:
             entry.faults[Fault.TOO_HEAVY] = f"{entry.demand:.10g} > {capacity:.10g}"
-
-
-def _fleet_faults(entries: list[Entry], k: int, capacity: float | None) -> list[str]:
-    if len(entries) < 2:
-        return ["It has no stop but the depot."]
     total = math.fsum(entry.demand for entry in entries if entry.demand > 0)
-    if capacity is None or total <= k * capacity * (1 + LOAD_TOLERANCE):
+    if total <= k * limit:
         return []
     return [
         f"The total demand is {total:.10g}, and {counted(k, 'vehicle')} of capacity "
-        f"{capacity:.10g} can carry only {k * capacity:.10g}.\nRaise --k or --capacity, or leave "
-        "out --capacity to have one chosen."
+        f"{capacity:.10g} can carry only {k * capacity:.10g}.\nRaise {option('k')} or "
+        f"{option('capacity')}, or leave out {option('capacity')} to have one chosen. To serve "
+        f"only what fits, give the stops a priority or the fleet with {option('vehicles')}."
     ]
+
+
+def _default_capacity(entries: Sequence[Entry], k: int) -> float:
+    demands = [entry.demand for entry in entries]
+    pickups = [entry.rules.get("pickup", 0.0) for entry in entries]
+    return max(
+        default_capacity(loads, k) for loads in (demands, pickups) if any(loads) or loads is demands
+    )
+
+
+def _problem_without_streets(instance: Instance) -> Problem:
+    """Make the problem of the matrix, or else of depot legs that no drive on streets can beat."""
+    matrix = instance.matrix
+    problem = Problem.of(instance, LegTable({}), "seconds")
+    everyone, metres = np.arange(len(instance.stops)), {}
+    for depot in range(instance.depots):
+        # A van may stop short of both ends.
+        least = np.maximum(problem.sites.distance(depot, everyone) - 2 * instance.max_snap, 0)
+        for stop, length in enumerate(least.tolist()):
+            metres[depot, stop] = metres[stop, depot] = length
+    seconds = LegTable({leg: length / _TOP_SPEED for leg, length in metres.items()})
+    has_metres = matrix is not None and matrix.metres is not None
+    problem = replace(
+        problem,
+        travel=matrix.seconds if matrix else seconds,
+        metres=matrix.metres if matrix and has_metres else LegTable(metres),
+    )
+    if problem.needs_metres and not has_metres and instance.network is None:
+        raise InputError(
+            "The fleet limits or prices kilometres, but there are only travel times. Give "
+            f"{option('distances')} or {option('network')} too."
+        )
+    return problem
 
 
 def _tell_of_skipped(
@@ -108,15 +311,15 @@ def _tell_of_skipped(
         )
 
 
-def _tell_of_assumptions(found: StopList, asked: Columns, customers: int, k: int) -> None:
-    demand = found.columns.demand
-    if demand and not asked.demand and "demand" not in demand.casefold():
+def _tell_of_obstacles(problem: Problem, is_plain: bool) -> None:
+    if problem.fleet == "exact" and len(problem.vehicles) > problem.customers:
         warn(
-            f"{found.source}: took the column {quoted(demand)} as the demand. Choose another with "
-            "--demand-column, or none to count each stop as 1."
+            f"{counted(len(problem.vehicles), 'vehicle')} are more than the "
+            f"{counted(problem.customers, 'stop')}. Lower {option('k')}, or solve with "
+            f"{option('fleet', 'at-most')}."
         )
-    if k > customers:
+    if not is_plain and (obstacles := day_obstacles(problem)):
         warn(
-            f"{counted(k, 'vehicle')} are more than the {counted(customers, 'stop')}. "
-            "Lower --k, or solve with --fleet at-most."
+            "\n  ".join(["This day cannot be done in full:", *obstacles])
+            + f"\nChange these, or solve with {option('allow_unserved', True)} to plan the rest."
         )

@@ -1,7 +1,6 @@
 """`roadvrp.solve`."""
 
 from dataclasses import replace
-from pathlib import Path
 
 from roadvrp._files import PathLike
 from roadvrp._progress import progress_bar, say
@@ -45,7 +44,7 @@ def solve(
     if baseline is not None:
         from roadvrp.api.evaluating import read_baseline
 
-        starts.append(read_baseline(Path(baseline), problem))
+        starts.append(read_baseline(baseline, problem).routes)
     if progress and not driver.is_compiled(preset):
         say("Compiling the search. This takes up to half a minute, and only the first time.")
     with progress_bar("Searching", shown=progress) as report:

@@ -17,6 +17,7 @@ _COMMANDS = {
     "solve": "solve",
     "export": "export",
     "evaluate": "evaluate",
+    "matrix": "matrix",
     "exact": "exact",
     "batch": "batch",
     "tables": "tables",

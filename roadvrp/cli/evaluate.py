@@ -17,12 +17,16 @@ if TYPE_CHECKING:
 @options.convention
 @options.k
 @options.fleet
+@options.rounding
+@options.allow_unserved
+@options.balance
+@options.without
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON list, one object a plan.")
 def command(instance: Path, plans: tuple[str, ...], as_json: bool, **settings: Any) -> None:
     """Score any plan, and say what is wrong with it.
 
-    INSTANCE is an instance.json or a VRPLIB .vrp file. Each PLAN is a .sol file, a front.json, or
-    a stop list (CSV, xlsx or GeoJSON) with route, sequence and id columns.
+    INSTANCE is an instance.json or a VRPLIB file. Each PLAN is a .sol file, an output folder, the
+    drivers' workbook, or a stop list with id, route or vehicle, and sequence columns.
     """
     import json
     from dataclasses import asdict
@@ -42,8 +46,8 @@ def command(instance: Path, plans: tuple[str, ...], as_json: bool, **settings: A
 
 
 def _table(found: "list[Evaluation]") -> str:
-    """Plain columns that are never cut or wrapped, since each figure is a result."""
-    rows = [_cells(one) for one in found]
+    """Lay out plain columns that are never cut or wrapped, since each figure is a result."""
+    rows = [_cells(one, any(one.unserved for one in found)) for one in found]
     lines = [list(rows[0]), *(list(row.values()) for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "\n".join(
@@ -52,10 +56,12 @@ def _table(found: "list[Evaluation]") -> str:
     )
 
 
-def _cells(one: "Evaluation") -> dict[str, str]:
+def _cells(one: "Evaluation", shows_unserved: bool) -> dict[str, str]:
     from roadvrp.problem.units import is_nominal, seconds_per_unit
 
     figures = {"routes": len(one.routes), "cost": one.cost}
+    if shows_unserved:
+        figures["unserved"] = len(one.unserved)
     if seconds := seconds_per_unit(one.cost_unit):
         heading = "nominal_min" if is_nominal(one.cost_unit) else "minutes"
         figures[heading] = one.cost * seconds / 60

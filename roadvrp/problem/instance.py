@@ -85,6 +85,8 @@ class Instance:
         How many of the first stops are depots.
     matrix
         Travel times to use in place of the network's.
+    label_column
+        The property that says what a stop is called, or "id". By default a usual one is found.
 
     Raises
     ------
@@ -102,10 +104,13 @@ class Instance:
     vehicle_types: tuple[VehicleType, ...] = ()
     depots: int = 1
     matrix: TravelMatrix | None = field(default=None, repr=False)
+    label_column: str | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str):
             raise InputError(f"The name must be text, not {self.name!r}.")
+        if not isinstance(self.label_column, str | None):
+            raise InputError(f"`label_column` must be text, not {self.label_column!r:.40}.")
         for name in ("stops", "vehicle_types"):
             if not isinstance(getattr(self, name), Collection):
                 raise InputError(f"`{name}` must be a list, not {getattr(self, name)!r:.40}.")
@@ -236,6 +241,7 @@ def instance_to_json(instance: Instance, folder: Path) -> dict[str, Any]:
         **({} if instance.vehicle_types else like),
         "max_snap": _plain(instance.max_snap),
         "network": write_link(instance.network, folder) if instance.network else None,
+        **({"label_column": instance.label_column} if instance.label_column else {}),
         **day,
         "stops": stops,
         **matrix,
@@ -262,6 +268,7 @@ def instance_from_json(document: dict[str, Any], folder: Path) -> Instance:
         vehicle_types=tuple(VehicleType(**entry) for entry in types or ()),
         depots=document.get("depots", 1),
         matrix=None if matrix is None else TravelMatrix(**matrix),
+        label_column=document.get("label_column"),
     )
 
 

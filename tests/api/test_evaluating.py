@@ -62,14 +62,39 @@ def test_a_stated_cost_is_right_to_its_last_digit(line, tmp_path, recwarn, state
 
 def test_a_baseline_may_break_the_fleet_and_the_capacity(line, tmp_path):
     with pytest.warns(roadvrp.RoadVRPWarning, match=r"(?s)carries 4.*1 route for 2"):
-        assert read_baseline(sol(tmp_path, "Route #1: 4 3 2 1"), open_problem(line)[0]) == (
-            (4, 3, 2, 1),
-        )
+        plan = read_baseline(sol(tmp_path, "Route #1: 4 3 2 1"), open_problem(line)[0])
+    assert plan.routes == ((4, 3, 2, 1),)
 
 
-def test_a_baseline_must_serve_every_stop(line, tmp_path):
-    with pytest.raises(roadvrp.InputError, match="misses 2 stops"):
-        read_baseline(sol(tmp_path, "Route #1: 1 2"), open_problem(line)[0])
+def test_a_baseline_may_lack_repeat_and_invent_stops(line):
+    told = r"(?s)2 stops new.*'3', '4'.*1 stop cancelled.*'9'.*1 stop in it twice.*'2'"
+    with pytest.warns(roadvrp.RoadVRPWarning, match=told):
+        plan = read_baseline([[1, 2, 9], [2]], open_problem(line)[0])
+    assert (plan.routes, plan.names, plan.unserved) == (((1, 2),), ("1",), (3, 4))
+
+
+@pytest.mark.parametrize(
+    ("baseline", "words"),
+    [([[7, 8]], "shares no stop"), (3, "`baseline` takes"), (["12"], "takes")],
+)
+def test_what_is_no_baseline(line, baseline, words):
+    with pytest.raises(roadvrp.InputError, match=words):
+        read_baseline(baseline, open_problem(line)[0])
+
+
+def test_a_stated_cost_names_the_rounding_that_gives_it(line, tmp_path):
+    line.write_text(LINE.replace("EXACT", "EUC"))
+    with pytest.warns(roadvrp.RoadVRPWarning, match="routes cost 18\\. .*rounding='exact'"):
+        roadvrp.evaluate(line, sol(tmp_path, "Route #1: 1 2\nRoute #2: 3 4\nCost 18.26"))
+
+
+def test_a_forbidden_leg_is_no_distance_and_driving_it_is_told(line):
+    weights = "0 1 2 3 4  1 0 999999 5 6  2 7 0 8 9  3 5 8 0 2  4 6 9 2 0"
+    head = f"EXPLICIT\nEDGE_WEIGHT_FORMAT : FULL_MATRIX\nEDGE_WEIGHT_SECTION\n{weights}\n"
+    line.write_text(LINE[: LINE.index("EXACT")] + head + LINE[LINE.index("DEMAND") :])
+    with pytest.warns(roadvrp.RoadVRPWarning, match="plan 1 drives 1 forbidden leg.*'1' to '2'"):
+        legal, other = roadvrp.evaluate(line, [[2, 1], [3, 4]], [[1, 2], [3, 4]])
+    assert (legal.dmin, other.dmin, legal.cost) == (7, 7, 19)
 
 
 def test_the_command(cli, line, tmp_path):
@@ -97,7 +122,9 @@ def test_on_roads_our_own_files_score_as_they_were_written(cli, tmp_path):
         assert found.metrics == pytest.approx(plan.metrics)
     assert front.chosen > 0
     assert (
-        read_baseline(tmp_path / "out", open_problem(instance, ProblemOptions(fleet="free"))[0])
+        read_baseline(
+            tmp_path / "out", open_problem(instance, ProblemOptions(fleet="free"))[0]
+        ).routes
         == chosen.routes
     )
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from roadvrp.errors import InputError, RoadVRPWarning
 from roadvrp.inputs.plans.reading import read_plans
+from roadvrp.inputs.plans.written import StopIds
 
 IDS = ["depot", "007", "Café", "=x", "NA"]
 ROUTES = ((2, 1), (4, 3))
@@ -24,7 +25,7 @@ def read(tmp_path_factory):
 
     def read(name, content, ids=IDS):
         (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_plans(folder / name, ids)
+        return read_plans(folder / name, StopIds(ids))
 
     return read
 
@@ -48,7 +49,7 @@ SAME = {
 @pytest.mark.parametrize(("name", "content"), SAME.items(), ids=SAME)
 def test_every_form_gives_the_same_routes(read, name, content):
     [plan] = read(name, content)
-    assert (plan.routes, plan.unknown) == (ROUTES, ())
+    assert (plan.stops, plan.unknown) == (ROUTES, ())
 
 
 def test_a_workbook_with_the_plan_on_its_second_sheet(tmp_path):
@@ -58,7 +59,7 @@ def test_a_workbook_with_the_plan_on_its_second_sheet(tmp_path):
     for row in [("Route", "Sequence", "ID"), (1, 2, 1), (1, 1, 2), (2, 1, 4), (2, 2, 3)]:
         sheet.append(row)
     book.save(tmp_path / "plan.xlsx")
-    assert read_plans(tmp_path / "plan.xlsx", list("01234"))[0].routes == ROUTES
+    assert read_plans(tmp_path / "plan.xlsx", StopIds("01234"))[0].stops == ROUTES
 
 
 @pytest.mark.parametrize(
@@ -70,24 +71,26 @@ def test_a_workbook_with_the_plan_on_its_second_sheet(tmp_path):
         ("a.csv", TABLE.replace("sequence", "Stop no."), "'Stop no.' as the sequence"),
         ("a.csv", TABLE.replace("é,9", "é,09.0"), "route '09.0' as '9'"),
         ("a.csv", "id,van,seq\n007,Ré,2\nCafé,RE\u0301.,1\nNA,b,1\n=x,b,2", "as 'Ré'"),
+        ("a.csv", TABLE + "Total,,22\n", "left out as units, totals or notes: row 6"),
+        ("a.csv", TABLE + "Total,2,22\n", "left out as units, totals or notes: row 6"),
         ("a.sol", "Route #1: 2 1 0 4 3", "counts as 2 routes"),
     ],
 )
 def test_guesses_are_announced(read, name, content, words):
     with pytest.warns(RoadVRPWarning, match=words):
-        assert read(name, content)[0].routes == ROUTES
+        assert read(name, content)[0].stops == ROUTES
 
 
 def test_repeated_ids_are_told_apart_as_on_import(read):
     with pytest.warns(RoadVRPWarning, match=r"'a' to 'a \(2\)'"):
         [plan] = read("a.csv", "id,route,seq\na,1,2\na,1,1", ["depot", "a", "a (2)"])
-    assert plan.routes == ((2, 1),)
+    assert plan.stops == ((2, 1),)
 
 
 def test_without_ids_the_stops_are_numbered_as_on_import(read):
     with pytest.warns(RoadVRPWarning, match="no id column"):
         [plan] = read("a.csv", "kg,route,seq\n1,1,2\n1,1,1\n3,2,2\n2,2,1", ["depot", *"1234"])
-    assert plan.routes == ROUTES
+    assert plan.stops == ROUTES
 
 
 def test_unknown_stops_are_kept_apart(read):
@@ -109,7 +112,7 @@ def test_unknown_stops_are_kept_apart(read):
         ("a.csv", TABLE.replace("9,2", "9,1").replace("10,9", "10,"), "row 5 needs.*rows 3 and 4"),
         ("a.csv", TABLE + ",9,5", "row 6.*no id"),
         ("a.json", FRONT[:30], "cut short"),
-        ("a.json", FRONT.replace('"format": 1', '"format": 2'), "format 2"),
+        ("a.json", FRONT.replace('"format": 1', '"format": 9'), "format 9"),
         ("a.json", FRONT.replace("[2, 1]", '["2"]'), "damaged"),
         ("a.json", '{"format": 1, "stops": []}', "no plan"),
     ],
@@ -131,4 +134,4 @@ def test_refusals_name_the_file_and_the_cause(read, name, content, words):
 def test_a_mangled_file_is_sound_or_refused(read, name, start, length, noise):
     with contextlib.suppress(InputError):
         for plan in read(name, SAME[name][:start] + noise + SAME[name][start + length :]):
-            assert all(0 < stop < len(IDS) for route in plan.routes for stop in route)
+            assert all(0 < stop < len(IDS) for route in plan.stops for stop in route)

@@ -11,10 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from roadvrp import InputError, RoadVRPWarning
+from roadvrp.inputs.day import read_day
 from roadvrp.inputs.stops.columns import Columns
 from roadvrp.inputs.stops.faults import Fault
-from roadvrp.inputs.stops.numbers import parse_coordinate, parse_number
-from roadvrp.inputs.stops.reading import read_stops
+from roadvrp.inputs.values import parse_coordinate, parse_number
 
 SHOPS = gpd.GeoDataFrame(
     {"id": ["007", "NA"], "demand": [2.5, 0], "floor": pd.array([3, None])},
@@ -23,6 +23,12 @@ SHOPS = gpd.GeoDataFrame(
 )
 EXPECTED = [("007", -77.03, 38.9, 2.5), ("NA", -77.01, 38.88, 0)]
 PRECISE = [("007", -77.031, 38.901, 2.5), ("NA", -77.011, 38.881, 0)]
+
+
+def read_stops(source, asked=None, **options):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*took the column")
+        return read_day(source, asked or Columns(), k=1, depot=(0, 0), **options).stops
 
 
 @pytest.fixture
@@ -50,6 +56,7 @@ def essentials(stops):
         "Kundennr.,Länge,Breite,Gewicht",
         "No.,GPS_X,GPS_Y,Total weight (kg)",
         "ID,LONG_WGS84,LAT_DD,Number of parcels",
+        "Código,Longitud,Latitud,Quantità",
         "ID,GEOLON,GEOLAT,Order Qty",
     ],
 )
@@ -81,6 +88,7 @@ def test_a_pair_is_latitude_first_unless_its_header_says_otherwise(read):
     ("above", "below"),
     [
         (",deg,°N,kg\n", ""),
+        ("--,---,---,--\n", ""),
         ("", "Total,,,2.5"),
         ("", "Summe:,-1540.4,777.8,2.5"),
         ("", "# end"),
@@ -116,11 +124,11 @@ def test_options_override_the_usual_names(read):
     ("text", "asked", "message"),
     [
         ("name,address\nAna,1 Main St\n", Columns(), "addresses but no coordinates.*Geocode"),
-        ("1,2\n3,4\n", Columns(), "no header row.*--lon-column"),
+        ("1,2\n3,4\n", Columns(), "no header row.*`lon_column`"),
         ("lon,lat\n", Columns(), "no stops"),
         ("lon,lat\n1,2\n", Columns(demand="kilos"), "no column 'kilos'"),
-        ("lon,lat,weight,volume\n1,2,3,4\n", Columns(), "'weight', 'volume'.*--demand-column"),
-        ("lon,lat,lat\n1,2,3\n", Columns(), "--lat-column"),
+        ("lon,lat,weight,volume\n1,2,3,4\n", Columns(), "'weight', 'volume'.*`demand_column`"),
+        ("lon,lat,lat\n1,2,3\n", Columns(), "`lat_column`"),
         pytest.param("lon,lat\n" + "1,2\n" * 20_002, Columns(), "limit of 20,000", id="limit"),
     ],
 )
@@ -136,7 +144,7 @@ def test_repeated_and_missing_ids_are_told_apart_and_reported(read):
     assert "without an id" in str(told[0].message) and "'a (2)'" in str(told[1].message)
 
 
-@pytest.mark.filterwarnings("ignore:.*demands such as")
+@pytest.mark.filterwarnings("ignore:.*numbers such as")
 @pytest.mark.parametrize(
     ("row", "demand"),
     [("1,5;2,5;1,250", 1.25), ("1,5;2,5;1.250", 1250), ("1.5;2.5;1,250", 1250), ("1.5;2;1,5", 1.5)],
@@ -181,15 +189,17 @@ def test_a_shapefile_without_its_projection_needs_one(tmp_path):
     assert essentials(read_stops(tmp_path / "shops.shp", crs=26985)) == EXPECTED
 
 
+@pytest.mark.filterwarnings("ignore:.*repeated id")
 def test_the_layer_with_points_is_taken_and_several_need_a_choice(tmp_path):
     path = tmp_path / "town.gpkg"
     SHOPS.to_crs(3857).buffer(9).to_file(path, layer="plots")
     SHOPS.to_file(path, layer="shops")
     assert essentials(read_stops(path)) == EXPECTED
     SHOPS[:1].to_file(path, layer="banks")
-    with pytest.raises(InputError, match=r"'shops', 'banks'.*--layer"):
+    with pytest.raises(InputError, match=r"'shops', 'banks'.*`layer`"):
         read_stops(path)
-    assert read_stops(path, layer="plots").entries[0].faults == {Fault.NOT_A_POINT: "Polygon"}
+    assert [e.properties["layer"] for e in read_stops(path, sheet="all").entries][-1] == "banks"
+    assert read_stops(path, sheet="plots").entries[0].faults == {Fault.NOT_A_POINT: "Polygon"}
 
 
 def test_a_geojson_features_own_id_is_its_id(tmp_path):
@@ -234,6 +244,20 @@ def test_a_kmz_file(tmp_path):
     shutil.move(shutil.make_archive(tmp_path / "a", "zip", tmp_path / "map"), tmp_path / "a.kmz")
     places = [(entry.lon, entry.lat) for entry in read_stops(tmp_path / "a.kmz").entries]
     assert places == [stop[1:3] for stop in EXPECTED]
+
+
+def test_a_kml_file_gives_the_stops_of_all_its_folders(tmp_path):
+    mark = "<Placemark><name>{0}</name><Point><coordinates>{1},2</coordinates></Point></Placemark>"
+    folders = [f"<Folder><name>{n}</name>{mark.format(n, x)}</Folder>" for x, n in enumerate("NS")]
+    (tmp_path / "a.kml").write_text(
+        f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{"".join(folders)}</Document></kml>'
+    )
+    with pytest.warns(RoadVRPWarning, match="all its folders, 'N', 'S'"):
+        assert [(e.name, e.lon) for e in read_stops(tmp_path / "a.kml").entries] == [
+            ("N", 0),
+            ("S", 1),
+        ]
+    assert len(read_stops(tmp_path / "a.kml", sheet="S").entries) == 1
 
 
 def test_waypoints_carry_only_the_columns_that_they_use(tmp_path):

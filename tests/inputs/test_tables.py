@@ -78,7 +78,7 @@ def test_every_way_of_saving_gives_the_same_cells(read, content):
     ],
 )
 def test_a_code_page_is_recognised_and_told(read, page, names):
-    with pytest.warns(RoadVRPWarning, match=f"{page}.*--encoding"):
+    with pytest.warns(RoadVRPWarning, match=f"{page}.*`encoding`"):
         table = read(("id,lon\n" + "".join(f"{name},1\n" for name in names)).encode(page))
     assert [row.cells[0] for row in table.rows] == names
 
@@ -109,7 +109,7 @@ def test_workbook_cells_read_as_they_look(read):
 
 def test_several_sheets_that_fit_need_a_choice(read):
     content = saved(workbook(Mon=[["lon"], [1]], Tue=[["lon"], [2]]))
-    with pytest.raises(InputError, match=r"'Mon', 'Tue'.*--sheet"):
+    with pytest.raises(InputError, match=r"'Mon', 'Tue'.*`sheet`"):
         read(content)
     with pytest.raises(InputError, match="no sheet 'Wed'"):
         read(content, sheet="Wed")
@@ -124,7 +124,7 @@ def test_several_sheets_that_fit_need_a_choice(read):
         ('id,lon\n"a,1\n"b,2\n', "row 2.*quotation mark"),
         (CLEAN.encode("utf-16")[:-1], "cut short"),
         (saved(workbook(Day=CELLS))[:900], "cut short"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", r"old \.xls"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "damaged or locked"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "neither text nor"),
         ("<html><table><tr><td>lon", "web page"),
         ("lon" + "," * 3_000_000, "line longer than the limit"),
@@ -138,7 +138,7 @@ def test_a_broken_file_is_named_with_the_cause(read, content, message):
 
 
 def test_size_limits_are_named(read, monkeypatch):
-    monkeypatch.setattr("roadvrp.inputs.tables.reading.MAX_TEXT_BYTES", 2**20)
+    monkeypatch.setattr("roadvrp.inputs.tables.MAX_BYTES", 2**20)
     monkeypatch.setattr("roadvrp.inputs.tables.workbook.MAX_UNPACKED_BYTES", 2**20)
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", " " * 2**21)

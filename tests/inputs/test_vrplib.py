@@ -10,7 +10,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roadvrp.errors import InputError, RoadVRPWarning
-from roadvrp.inputs import plain_text
 from roadvrp.inputs.vrplib import read_vrplib
 from roadvrp.problem.evaluation import evaluate_route, plan_faults, score
 from roadvrp.problem.fleet import VehicleType
@@ -31,6 +30,7 @@ DEPOT_SECTION
 EOF
 """
 COST = [[0, 5, 1, 3], [5, 0, 4, 3], [1, 4, 0, 2], [3, 3, 2, 0]]
+pytestmark = pytest.mark.filterwarnings("ignore:.*changes its short legs")
 
 
 @pytest.fixture(scope="module")
@@ -192,7 +192,7 @@ def test_assumptions_are_announced(read, old, new, words):
 def test_archives_and_huge_files_are_refused(read, monkeypatch):
     with pytest.raises(InputError, match="unpack"):
         read(gzip.compress(CLEAN.encode()))
-    monkeypatch.setattr(plain_text, "MAX_BYTES", 100)
+    monkeypatch.setattr("roadvrp._text.MAX_BYTES", 100)
     with pytest.raises(InputError, match="limit"):
         read(CLEAN)
 

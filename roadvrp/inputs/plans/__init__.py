@@ -1,1 +1,1 @@
-"""Plans that others wrote: reading them, and finding their faults."""
+"""Read plans that people and other programs wrote, before anything is checked."""

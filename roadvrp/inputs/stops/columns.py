@@ -1,16 +1,14 @@
-"""Which columns of a stop list hold the id, the coordinates and the demand."""
+"""Which columns of a stop list hold what."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 
-from roadvrp._wording import listing, quoted
-from roadvrp.errors import InputError
-from roadvrp.inputs.tables import column_key
+from roadvrp._wording import listing
+from roadvrp.errors import InputError, option
+from roadvrp.inputs.names import asked_heading, named_headings, usual_headings, words_of
 
-# For each role, groups of names from the surest to the least sure, written without spaces.
-# A name with a star may be one word among several, as in "Delivery latitude".
-_NAMES = {
+# For each role, groups of names from the surest to the least sure. See `usual_headings`.
+NAMES = {
     "id": (
         "id",
         "stopid stopno stopnumber stopcode",
@@ -18,6 +16,7 @@ _NAMES = {
         "customerid customerno customernumber custid clientid locationid siteid stationid storeid",
         "identifier stop code ref reference",
         "no nr kundennr kundennummer",
+        "codigo codice kod identifiant identificador referencia numero nummer auftragsnummer",
     ),
     "lon": (
         "longitude lon lng long longitud longitudine langengrad laengengrad lengtegraad",
@@ -31,18 +30,53 @@ _NAMES = {
         "y ycoord ycoordinate coordy pointy northing hochwert",
         "breite",
     ),
+    "service": (
+        "serviceminutes servicemin servicemins servicetime serviceduration servicetimemin "
+        "servicetimeminutes serviceseconds servicesec servicetimeseconds servicetimesec",
+        "service duration durationmin durationminutes stoptime stopduration dwell dwelltime "
+        "unloadingtime unloadtime timeatstop timeonsite visitduration",
+        "servicezeit standzeit dauer duree tempsdeservice duracion tiempodeservicio durata",
+    ),
+    "window": (
+        "window# windows timewindow# timewindows deliverywindow# tw#",
+        "timeslot# deliveryslot slot zeitfenster# lieferfenster creneau ventana franjahoraria",
+        "openinghours openingtimes deliveryhours hours offnungszeiten horaires horario orario",
+    ),
+    "opens": (
+        "opens# opensat windowstart# windowfrom# windowopen# windowopens# timewindowstart# "
+        "twstart# twearly twopen earliest# earliesttime earliestarrival readytime notbefore",
+        "from# fromtime# timefrom# open# opening openingtime opentime openfrom start starttime "
+        "deliverfrom deliveryfrom deliverafter ready von ab fruhestens ouverture desde apertura",
+    ),
+    "closes": (
+        "closes# closesat windowend# windowto# windowclose# windowcloses# timewindowend# twend# "
+        "twlate twclose latest# latesttime latestarrival duetime notafter",
+        "to# totime# timeto# until# close# closing closingtime closetime openuntil end endtime "
+        "deliverto deliveryto deliverby deliverbefore deadline due bis spatestens fermeture hasta "
+        "cierre chiusura",
+    ),
+    "pickup": (
+        "pickup pickups pickupquantity pickupqty pickupamount pickupweight pickupkg pickupdemand",
+        "collect collection backhaul returns abholung ramassage recogida ritiro",
+    ),
+    "skills": (
+        "skills skill requiredskills skillsrequired skillsneeded",
+        "requires needs equipment fahigkeiten competences habilidades",
+    ),
+    "priority": ("priority", "prio prioritat prioritaet priorite prioridad priorita prioriteit"),
+    "pinned": (
+        "pinnedto pinned pinto pinnedvehicle pinneddriver",
+        "allowedvehicles requiredvehicle onlyvehicle fixedvehicle fixeddriver lockedto",
+    ),
     "demand": (
         "demand demands demande demanda bedarf",
         "*demand",
         "quantity qty load menge quantite cantidad",
         "weight weightkg weightlb weightlbs kg volume parcels packages pallets boxes units",
         "*quantity *qty *weight *parcels *packages *pallets cases cartons gewicht poids peso colis",
+        "quantita quantidade domanda aantal hoeveelheid anzahl ilosc waga bultos colli pakete",
     ),
 }
-# Words that only say how a coordinate is written, as in "LONG_WGS84" and "GPSLAT".
-_NOTATION = re.compile(r"^(gps|geo) ?| (wgs ?84|84|dd|deg|degrees|dec|decimal)\b")
-# These count only at a name's end: "long name" is no longitude, and "weight limit" no demand.
-_LAST_WORDS = {"long", "quantity", "qty", "weight", "parcels", "packages", "pallets"}
 _ADDRESS_WORDS = {"address", "addr", "adresse", "street", "strasse", "direccion", "postcode", "zip"}
 _GEOCODING = (
     "Geocode them first, for example with QGIS (Processing Toolbox, Batch Nominatim geocoder) or "
@@ -52,84 +86,81 @@ _GEOCODING = (
 
 @dataclass(frozen=True)
 class Columns:
-    """Column names. As a request, None means "find it", and "none" means "there is none"."""
+    """The columns that the user names, by role. None means "find it", and "none" "there is none".
+
+    `loads` names a column for each further unit of load.
+    """
 
     id: str | None = None
     lon: str | None = None
     lat: str | None = None
     demand: str | None = None
+    _: KW_ONLY
+    service: str | None = None
+    window: str | None = None
+    opens: str | None = None
+    closes: str | None = None
+    pickup: str | None = None
+    skills: str | None = None
+    priority: str | None = None
+    pinned: str | None = None
+    loads: Mapping[str, str] = field(default_factory=dict)
 
     def has_coordinates(self, header: Sequence[str]) -> bool:
-        lon, lat = _matches(header, "lon", self.lon), _matches(header, "lat", self.lat)
+        lon, lat = (
+            named_headings(header, str(asked)) if asked else usual_headings(header, NAMES[role])
+            for role, asked in (("lon", self.lon), ("lat", self.lat))
+        )
         return bool(lon and lat) and lon != lat
 
-
-def find_columns(
-    source: str, header: Sequence[str], asked: Columns, *, has_points: bool, projected: bool
-) -> Columns:
-    """`lon` and `lat` are None only where the rows have points of their own."""
-
-    def find(role: str) -> str | None:
-        return _find(source, header, role, getattr(asked, role), projected)
-
-    if has_points and not (asked.lon or asked.lat):
-        return Columns(id=find("id"), demand=find("demand"))
-    lon, lat = find("lon"), find("lat")
-    if lon is None or lat is None or lon == lat:
-        raise InputError(_no_coordinates(source, header))
-    return Columns(find("id"), lon, lat, find("demand"))
-
-
-def _find(
-    source: str, header: Sequence[str], role: str, asked: str | None, projected: bool
-) -> str | None:
-    found = _matches(header, role, asked, projected)
-    if asked is not None and not found and asked.lower() != "none":
-        raise InputError(
-            f"{source} has no column {quoted(asked)} for --{role}-column. "
-            f"Its columns are {listing(header, 40)}."
+    def candidates(
+        self, source: str, header: Sequence[str], role: str, *, projected: bool = False
+    ) -> list[str]:
+        """Return the column that the user named for a role, or those with its surest names."""
+        if (asked := getattr(self, role)) is not None:
+            found = asked_heading(source, header, asked, option(f"{role}_column"))
+            return [found] if found else []
+        named = [name for name in (*vars(self).values(), *self.loads.values()) if name]
+        taken = {
+            one for name in named if isinstance(name, str) for one in named_headings(header, name)
+        }
+        groups = sorted(
+            NAMES[role], key=lambda group: not (projected and group[:2] in ("x ", "y "))
         )
-    if len(found) > 1 and role != "id":
-        raise InputError(
-            f"{source} has several columns that may hold the {role}: {listing(found)}. "
-            f"Choose one with --{role}-column."
+        return usual_headings(
+            [name for name in header if name not in taken or role == "id"], groups
         )
-    return found[0] if found else None
 
+    def find(
+        self, source: str, header: Sequence[str], role: str, *, projected: bool = False
+    ) -> str | None:
+        """Return the one column for a role, and refuse to choose between several."""
+        found = self.candidates(source, header, role, projected=projected)
+        if len(found) > 1 and role != "id":
+            raise InputError(
+                f"{source} has several columns that may hold the {role}: {listing(found)}. "
+                f"Choose one with {option(f'{role}_column')}."
+            )
+        return found[0] if found else None
 
-def _matches(
-    header: Sequence[str], role: str, asked: str | None, projected: bool = False
-) -> list[str]:
-    if asked is not None:
-        alike = [name for name in header if name.strip().casefold() == asked.strip().casefold()]
-        return [asked] if asked in header else alike
-    groups = sorted(_NAMES[role], key=lambda group: not (projected and group[:2] in ("x ", "y ")))
-    spellings = [(name, _spellings(name)) for name in header]
-    for group in groups:
-        if found := [name for name, known in spellings if not known.isdisjoint(group.split())]:
-            return found
-    return []
-
-
-def _spellings(name: str) -> set[str]:
-    words = _NOTATION.sub("", column_key(name)).split()
-    # A title such as "Monday's stops with lon, lat" is no header.
-    starred = words if len(words) <= 3 else []
-    return {
-        "".join(words),
-        *(f"*{word}" for word in starred if word not in _LAST_WORDS or word == words[-1]),
-    }
+    def find_coordinates(
+        self, source: str, header: Sequence[str], projected: bool
+    ) -> tuple[str, str]:
+        lon, lat = (self.find(source, header, axis, projected=projected) for axis in ("lon", "lat"))
+        if lon is None or lat is None or lon == lat:
+            raise InputError(_no_coordinates(source, header))
+        return lon, lat
 
 
 def _no_coordinates(source: str, header: Sequence[str]) -> str:
     columns = f"Its columns are {listing(header, 40)}."
-    if any(_ADDRESS_WORDS.intersection(column_key(name).split()) for name in header):
+    give = f"give {option('lon_column')} and {option('lat_column')}"
+    if any(_ADDRESS_WORDS.intersection(words_of(name)) for name in header):
         return (
             f"{source} has addresses but no coordinates. {columns} {_GEOCODING} If it has them "
-            "under other names, give --lon-column and --lat-column."
+            f"under other names, {give}."
         )
     return (
         f"{source} has no header row that names a longitude and a latitude column. {columns} "
-        "Head them lon and lat, or give --lon-column and --lat-column. Addresses must be "
-        "geocoded first."
+        f"Head them lon and lat, or {give}. Addresses must be geocoded first."
     )

@@ -1,19 +1,21 @@
 """What can be wrong with a stop, and one report of all that is."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any
 
 from roadvrp._wording import counted, quoted
-from roadvrp.errors import InputError
+from roadvrp.errors import InputError, option
+from roadvrp.problem.stop import MAX_PRIORITY, MAX_WINDOWS
 
 _ONE_A_LINE = 20
 _EXAMPLES = 5
 
 
 class Fault(Enum):
-    """The cause and the remedy."""
+    """A cause and its remedy. A name in braces is an option."""
 
     SHIFTED = "More cells than the header has", "Put values that hold a comma in quotes."
     NO_PLACE = (
@@ -26,7 +28,7 @@ class Fault(Enum):
     SWAPPED = (
         "Longitude and latitude look swapped",
         "Swap them: longitude runs east and west, and comes first. For a whole file, name the "
-        "columns with --lon-column and --lat-column.",
+        "columns with {lon_column} and {lat_column}.",
     )
     LOST_SIGN = (
         "A coordinate seems to have the wrong sign",
@@ -34,30 +36,66 @@ class Fault(Enum):
     )
     PROJECTED = (
         "Not degrees, but projected numbers or ones that lost their decimal mark",
-        "Name their projection with --crs, such as --crs EPSG:26985, or give degrees.",
+        "Name their projection with {crs}, such as EPSG:26985, or give degrees.",
     )
     OFF_THE_MAP = (
         "No place on Earth",
-        "Longitude runs from -180 to 180 and latitude from -90 to 90. Check them, and any --crs.",
+        "Longitude runs from -180 to 180 and latitude from -90 to 90. Check them, and any {crs}.",
     )
     NO_DEMAND = "The demand is missing", "Fill it in; 0 is fine."
     BAD_DEMAND = (
         "The demand is unreadable",
-        "Write a plain number, or choose another column with --demand-column (none counts 1 each).",
+        "Write a plain number, or choose another column with {demand_column} (none counts 1).",
     )
-    NEGATIVE = "The demand is negative", "Make it 0 or more; pick-ups are not modelled."
+    NEGATIVE = "The demand is negative", "Make it 0 or more. A pickup has its own column."
     TOO_HEAVY = (
         "The demand is above the capacity",
-        "Raise --capacity, or split the demand over several rows.",
+        "Raise {capacity}, or split the demand over several rows.",
+    )
+    BAD_SERVICE = (
+        "The service time is unreadable or negative",
+        "Write minutes, such as 7.5, or choose another column with {service_column} (or none).",
+    )
+    BAD_WINDOW = (
+        "The window is unreadable",
+        "Write times such as 09:00-12:00; 14:00-17:00, leave it blank for any time, or turn "
+        "windows off by giving {window_column} the value none.",
+    )
+    BACKWARD_WINDOW = (
+        "The window closes before it opens",
+        "Put the earlier time first, on the 24-hour clock. A night of up to 12 hours is written "
+        "22:00-02:00, and a longer one 17:00-33:00.",
+    )
+    MANY_WINDOWS = f"More windows than the limit of {MAX_WINDOWS}", "Join or drop some."
+    BAD_PICKUP = (
+        "The pickup is unreadable or negative",
+        "Write a plain number, or choose another column with {pickup_column} (or none).",
+    )
+    BAD_LOAD = (
+        "A load is unreadable or negative",
+        "Write a plain number, or choose another column with {load_columns}.",
+    )
+    BAD_PRIORITY = (
+        f"The priority is no number from 0 to {MAX_PRIORITY:,}",
+        "Higher is served first. Correct it, or choose another column with {priority_column} "
+        "(or none).",
+    )
+    UNKNOWN_SKILL = (
+        "No vehicle has the skill",
+        "Correct its spelling, add it to a vehicle's skills, or take it off the stop.",
+    )
+    UNKNOWN_VEHICLE = (
+        "Pinned to a vehicle that the fleet lacks",
+        "Name vehicles by their ids in the fleet, with semicolons between them, or leave it blank.",
     )
     TOO_FAR = (
         "Too far from any street that a van can reach and leave",
-        "Correct the coordinates, use a network that covers them, raise --max-snap, or leave "
-        "them out with --skip-unreachable.",
+        "Correct the coordinates, use a network that covers them, raise {max_snap}, or leave "
+        "them out with {skip_unreachable}.",
     )
     DEPOT_TOO_FAR = (
         "The depot is too far from any street that a van can reach and leave",
-        "Correct --depot, use a network that covers it, or raise --max-snap.",
+        "Correct its coordinates, use a network that covers it, or raise {max_snap}.",
     )
 
 
@@ -65,7 +103,8 @@ class Fault(Enum):
 class Entry:
     """A stop as read. A number that could not be read is NaN, and `faults` says why.
 
-    `row` is None for a depot that is not in the list. `faults` holds the offending values.
+    `row` is None for a depot that is not in the list. `faults` holds the offending values, and
+    `rules` the further fields of a `Stop`, whose cells are among the `properties` too.
     """
 
     row: int | None
@@ -75,6 +114,7 @@ class Entry:
     demand: float
     properties: dict[str, Any] = field(default_factory=dict)
     faults: dict[Fault, str] = field(default_factory=dict)
+    rules: dict[str, Any] = field(default_factory=dict)
 
     @property
     def name(self) -> str | None:
@@ -84,7 +124,7 @@ class Entry:
     @property
     def label(self) -> str:
         if self.row is None:
-            return "--depot"
+            return option("depot")
         return f"row {self.row}, stop {quoted(self.id)}" + (
             f" {quoted(self.name)}" if self.name else ""
         )
@@ -102,7 +142,8 @@ def refuse_faults(source: str, entries: Sequence[Entry], others: Sequence[str] =
 
 
 def _section(fault: Fault, entries: list[Entry], total: int) -> str:
-    cause, remedy = fault.value
+    cause, template = fault.value
+    remedy = re.sub(r"\{(\w+)\}", lambda name: option(name[1]), template)
     items = [
         f"{entry.label} ({entry.faults[fault]})" if entry.faults[fault] else entry.label
         for entry in entries
@@ -111,3 +152,11 @@ def _section(fault: Fault, entries: list[Entry], total: int) -> str:
         items[_EXAMPLES:] = ["and all the others"]
     separator = "\n  " if len(items) <= _ONE_A_LINE else "; "
     return f"{cause} ({counted(len(entries), 'stop')}):\n  {separator.join(items)}\n{remedy}"
+
+
+def faults_of_file(source: str, lines: Sequence[str]) -> list[str]:
+    """Return a paragraph on the faults of a fleet or a matrix, or nothing if it has none."""
+    shown = list(lines[: 2 * _ONE_A_LINE])
+    if more := len(lines) - len(shown):
+        shown.append(f"And {more:,} more.")
+    return ["\n  ".join([f"In {source}:", *shown])] if lines else []

@@ -1,16 +1,55 @@
-"""From the coordinates of a stop list to WGS 84 degrees."""
+"""From the coordinates of a stop list, however they are written, to WGS 84 degrees."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
-from roadvrp._wording import quoted
-from roadvrp.errors import InputError
+from roadvrp._wording import listing, quoted
+from roadvrp.errors import InputError, option, warn
+from roadvrp.inputs.names import words_of
 from roadvrp.inputs.stops.faults import Entry, Fault
+from roadvrp.inputs.tables import Row, Table, told_apart
+from roadvrp.inputs.values import parse_coordinate, split_pair
+
+_WKT = re.compile(r"(?:SRID=\d+;)?(?:MULTI)?POINT ?Z?M? ?\(+ *(\S+) +([^\s)]+)[^()]*\)+", re.I)
+# A pair of whole numbers is more likely a size or a time window.
+_DECIMALS = re.compile(r"\d[.,]\d{3}|°")
+_SAMPLE = 50
+# Metres or feet of a projection, which no sum of a day's degrees is taken for.
+_PROJECTED = 50_000
 
 
-def parse_crs(crs: Any, source: str = "--crs") -> Any:
-    """A pyproj CRS, or None for none and for WGS 84."""
+def has_place(row: Row, lon: int, lat: int) -> bool:
+    """Tell a stop from a note or a total. A filling station may be called Total."""
+    x, y = parse_coordinate(row.cells[lon], "EW"), parse_coordinate(row.cells[lat], "NS")
+    if row.is_total:
+        return (abs(x) <= 180 and abs(y) <= 90) or min(abs(x), abs(y)) > _PROJECTED
+    return not math.isnan(x + y)
+
+
+def take_points(entries: list[Entry], points: Sequence[tuple[float, float] | str | None]) -> None:
+    for entry, point in zip(entries, points, strict=True):
+        if isinstance(point, str):
+            entry.faults[Fault.NOT_A_POINT] = point
+        elif point is None or not all(map(math.isfinite, point)):
+            entry.faults[Fault.NO_PLACE] = "no geometry"
+        else:
+            entry.lon, entry.lat = point
+
+
+def read_coordinates(entries: list[Entry], lons: list[str], lats: list[str]) -> None:
+    for entry, lon, lat in zip(entries, lons, lats, strict=True):
+        entry.lon, entry.lat = parse_coordinate(lon, "EW"), parse_coordinate(lat, "NS")
+        if missing := [axis for axis, cell in (("longitude", lon), ("latitude", lat)) if not cell]:
+            entry.faults[Fault.NO_PLACE] = f"no {' or '.join(missing)}"
+        elif math.isnan(entry.lon + entry.lat):
+            swapped = not math.isnan(parse_coordinate(lat, "EW") + parse_coordinate(lon, "NS"))
+            entry.faults[Fault.SWAPPED if swapped else Fault.BAD_PLACE] = listing([lon, lat])
+
+
+def parse_crs(crs: Any, source: str | None = None) -> Any:
+    """Return a pyproj CRS, or None for none and for WGS 84."""
     if crs is None:
         return None
     from pyproj import CRS
@@ -20,8 +59,8 @@ def parse_crs(crs: Any, source: str = "--crs") -> Any:
         parsed = CRS.from_user_input(crs)
     except CRSError as error:
         raise InputError(
-            f"{source} names the unknown projection {quoted(str(crs))}. Give --crs a code such as "
-            "EPSG:26985."
+            f"{source or option('crs')} names the unknown projection {quoted(str(crs))}. Give "
+            f"{option('crs')} a code such as EPSG:26985."
         ) from error
     # GeoPackage's stand-ins for "no projection" are of this kind.
     if parsed.is_engineering or parsed.name.startswith("Undefined"):
@@ -50,7 +89,7 @@ def _unproject(x: list[float], y: list[float], crs: Any) -> tuple[list[float], l
         lons, lats = Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform(x, y)
     except ProjError as error:
         raise InputError(
-            f"{crs.name} cannot be turned into degrees. Give another --crs."
+            f"{crs.name} cannot be turned into degrees. Give another {option('crs')}."
         ) from error
     return lons, lats
 
@@ -59,3 +98,50 @@ def _why_not_degrees(lon: float, lat: float) -> Fault:
     if abs(lon) <= 90 and abs(lat) <= 180:
         return Fault.SWAPPED
     return Fault.PROJECTED if 360 < max(abs(lon), abs(lat)) < math.inf else Fault.OFF_THE_MAP
+
+
+def split_pairs(table: Table) -> tuple[Table, str, str] | None:
+    """Split the first column that holds both coordinates, as POINT (x y) or as a map shows them.
+
+    Return the table and the names of the two new columns, or None if there is no such column.
+    """
+    at = next((at for at in range(len(table.columns)) if _holds_pairs(table, at)), None)
+    if at is None:
+        return None
+    lon_first = _is_lon_first(table, at)
+    others = table.columns[:at] + table.columns[at + 1 :]
+    columns = told_apart([*others, "longitude", "latitude"])
+    rows = []
+    for row in table.rows:
+        cell = row.cells[at]
+        pair = _halves(cell) or (cell, cell)
+        cells = *row.cells[:at], *row.cells[at + 1 :], *(pair if lon_first else pair[::-1])
+        values = row.values and (*row.values[:at], *row.values[at + 1 :], *cells[-2:])
+        rows.append(Row(row.number, cells, row.overflows, values))
+    split = Table(table.source, tuple(columns), tuple(rows), table.delimiter)
+    return split, columns[-2], columns[-1]
+
+
+def _halves(cell: str) -> tuple[str, str] | None:
+    if point := _WKT.fullmatch(cell[:200]):
+        return point[1], point[2]
+    pair = split_pair(cell)
+    return pair if pair and all(map(_DECIMALS.search, pair)) else None
+
+
+def _holds_pairs(table: Table, at: int) -> bool:
+    cells = [row.cells[at] for row in table.rows[:_SAMPLE] if row.cells[at]]
+    return 2 * sum(_halves(cell) is not None for cell in cells) > len(cells)
+
+
+def _is_lon_first(table: Table, at: int) -> bool:
+    if any(_WKT.match(row.cells[at][:200]) for row in table.rows[:_SAMPLE]):
+        return True
+    name = table.columns[at]
+    if axis := re.search(r"(lon|lng|\bx ?y\b)|\blat", " ".join(words_of(name, with_remarks=True))):
+        return bool(axis[1])
+    warn(
+        f"{table.source}: read the column {quoted(name)} as latitude, then longitude, as online "
+        'maps give them. If the longitude comes first, head the column "lon lat".'
+    )
+    return False

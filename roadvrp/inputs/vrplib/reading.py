@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from roadvrp._arrays import Floats, Ints
+from roadvrp._text import read_text
 from roadvrp.errors import InputError, option, warn
-from roadvrp.inputs.plain_text import read_plain_text
 from roadvrp.inputs.vrplib.syntax import SOLOMON_LENGTHS, Entries, Entry, read_entries, required
-from roadvrp.inputs.vrplib.weights import EuclideanMatrix, explicit_costs, rounded
+from roadvrp.inputs.vrplib.weights import EuclideanMatrix, explicit_costs, rounded, rounding_error
 from roadvrp.problem.fleet import LIKE_VEHICLES, MAX_VEHICLES, VehicleType, check_vehicle_types
 from roadvrp.problem.problem import Matrix, Problem
-from roadvrp.problem.sites import Rounding, Sites
+from roadvrp.problem.sites import Rounding, Sites, without_forbidden_legs
 from roadvrp.problem.stop import MAX_STOPS
 
 _DEFAULT_ROUNDING = {
@@ -27,6 +28,8 @@ _DEFAULT_ROUNDING = {
     SOLOMON_LENGTHS: "dimacs",
 }
 _SITES_ROUNDING: dict[str, Rounding] = {"round": "nearest", "up": "up"}
+# Shares of a plan's length. In CVRPLIB's sets that are meant to be rounded, both are lower.
+_MOST_BIAS, _MOST_CHANGE = 0.025, 0.06
 _COUNTED_BY = {"node": "DIMENSION", "vehicle": "VEHICLES"}
 
 
@@ -35,7 +38,7 @@ def read_vrplib(path: Path, rounding: str | None = None) -> Problem:
 
     `rounding` is "round", "dimacs" or "exact", and by default follows the EDGE_WEIGHT_TYPE.
     """
-    text = read_plain_text(path)
+    text = read_text(path)
     try:
         return _Reader(read_entries(text), path, rounding).problem()
     except InputError as error:
@@ -310,7 +313,7 @@ class _Reader:
             weights = rounded(weights, self.rounding)
             drawn = entries.get("NODE_COORD_SECTION") or entries.get("DISPLAY_DATA_SECTION")
             if drawn is None:
-                return weights, Sites(None, matrix=weights)
+                return weights, Sites(None, matrix=without_forbidden_legs(weights))
             return weights, Sites(self._by_node(drawn, "x", "y"))
         if "EDGE_WEIGHT_SECTION" in entries:
             raise self.lengths.fault(
@@ -322,15 +325,35 @@ class _Reader:
         return EuclideanMatrix(xy, self.rounding), sites
 
     def _warn_of_rounding(self, problem: Problem) -> None:
+        """Many published files say EUC_2D, but mean lengths that are not rounded."""
         xy = problem.sites.xy
         if self.is_rounding_given or xy is None or problem.sites.rounding == "none":
             return
+        use = f"Use {option('rounding', 'exact')}"
+        bias, change = rounding_error(problem)
         if 0 < np.ptp(xy, 0).max() < 2:
-            warn(
-                f"{self.path}: its coordinates span less than 2, and its distances are rounded to "
-                f"whole numbers. Use {option('rounding', 'exact')}, or for longitudes and "
-                "latitudes `roadvrp import`."
-            )
+            why = "its coordinates span less than 2"
+            use += ", or for longitudes and latitudes `roadvrp import`"
+        elif self.rounding == "up":
+            return
+        elif abs(bias) > _MOST_BIAS or change > _MOST_CHANGE:
+            why = f"that changes its short legs by {change:.0%}"
+        elif cost := self._fractional_cost():
+            why = f"the cost published with it, {cost}, is no whole number"
+            use += f", or {option('rounding', 'dimacs')} for lengths cut to one decimal"
+        else:
+            return
+        warn(f"{self.path}: its distances are rounded to whole numbers, but {why}. {use}.")
+
+    def _fractional_cost(self) -> str | None:
+        """Find a cost with decimals as the file's comment, or in the .sol file beside it."""
+        fraction = r"(\d+\.\d*[1-9])0*\s*$"
+        comment = self.entries["COMMENT"].value if "COMMENT" in self.entries else ""
+        found, beside = re.match(fraction, comment), self.path.with_suffix(".sol")
+        if not found and beside.is_file():
+            with suppress(InputError):
+                found = re.search(rf"(?im)^cost\W*{fraction}", read_text(beside))
+        return found[1] if found else None
 
 
 def _numbered_rows(

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from roadvrp._arrays import Floats, Ints
 from roadvrp.inputs.vrplib.syntax import MAX_MAGNITUDE, Entry
+from roadvrp.problem.problem import Problem
 
 # Whether each row runs right of the diagonal, and whether it includes the diagonal.
 # One triangle read by columns is the other read by rows.
@@ -60,6 +61,25 @@ class EuclideanMatrix:
         for first in stops[::step]:
             whole[first : first + step] = self[stops[first : first + step, None], stops]
         return whole
+
+
+def rounding_error(problem: Problem) -> tuple[float, float]:
+    """Estimate how whole lengths change a good plan's: on balance, and leg by leg, as shares.
+
+    Such a plan drives from each stop to one of its nearest, and from the depot once a full load.
+    """
+    xy, size = problem.sites.xy, len(problem.demand)
+    assert xy is not None
+    lengths, times = [np.zeros(1)], [np.zeros(1)]
+    for stop in range(problem.depots, size, max(1, size // 100)):
+        away = np.hypot(*(xy - xy[stop]).T)
+        nearest = np.sort(away)[1:4]
+        trips = 2 * min(1.0, problem.demand[stop] / problem.capacity)
+        lengths += [nearest, away[:1]]
+        times += [np.full(len(nearest), 1 / len(nearest)), np.array([trips])]
+    length, weight = np.concatenate(lengths), np.concatenate(times)
+    error, total = rounded(length, "round") - length, float(length @ weight) or 1.0
+    return float(error @ weight) / total, float(np.abs(error) @ weight) / total
 
 
 def explicit_costs(layout: Entry, section: Entry, order: Ints) -> Floats:

@@ -1,28 +1,30 @@
 """Delimited text: its encoding, its delimiter and its quotes."""
 
 import csv
-import io
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from roadvrp._text import decode
 from roadvrp.errors import InputError
-from roadvrp.inputs.tables.cells import HeaderTest, Table, build_table, filled_rows, top_rows
-from roadvrp.inputs.tables.decoding import decode
+from roadvrp.inputs.tables.cells import HeaderTest, Sheet, filled_rows, top_rows
 
 _DELIMITERS = ",;\t|"
 _SEP_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _MARKUP = re.compile(r"\s*(<[?!]|<html|<table|%PDF-)", re.IGNORECASE)
 # A whole line in quotes, or one with commas and then only empty cells.
 _ONE_COLUMN = re.compile(r'("([^"\r\n]|"")*[,;]([^"\r\n]|"")*";*|[^;\r\n]*,[^;\r\n]*;+)[\r\n]')
+_LINE = re.compile(r"(?=.)([^\r\n]*)(?:\r\n?|\n|\Z)", re.DOTALL)
+# Our own CSV files, like many, put an apostrophe before text that looks like a formula.
+_GUARD = re.compile(r"^'(?='*\s*[=+\-@＝＋－＠])")
 _SAMPLE = 2**18
 _MAX_LINES = 4_000_000
 _MAX_LINE_LENGTH = 1_000_000
 
 
-def read_delimited(
-    path: Path, data: bytes, is_header: HeaderTest, encoding: str | None, max_rows: int | None
-) -> Table:
+def delimited_sheet(path: Path, data: bytes, is_header: HeaderTest, encoding: str | None) -> Sheet:
+    """Open a CSV or TSV file. Its delimiter is the one that shows a header."""
+    csv.field_size_limit(max(csv.field_size_limit(), 2 * _MAX_LINE_LENGTH))
     # DOS programs end a file with Ctrl-Z.
     text = decode(path, data, encoding).lstrip("\ufeff").rstrip("\x1a")
     _check_shape(path, text)
@@ -36,8 +38,7 @@ def read_delimited(
         delimiter, text = stated[1], text[stated.end() :].removeprefix("\r").removeprefix("\n")
     else:
         delimiter = _likeliest_delimiter(text[:_SAMPLE], is_header)
-    rows = filled_rows(_records(path, text, delimiter))
-    return build_table(str(path), rows, is_header, max_rows, delimiter)
+    return Sheet(str(path), lambda: filled_rows(_records(path, text, delimiter)), "", delimiter)
 
 
 def _check_shape(path: Path, text: str) -> None:
@@ -78,7 +79,7 @@ def _likeliest_delimiter(sample: str, is_header: HeaderTest) -> str:
 
 
 def _fitness(sample: str, delimiter: str, is_header: HeaderTest) -> tuple[bool, int]:
-    """Whether this delimiter shows a header, and how many rows it splits as wide as the header."""
+    """Tell whether the delimiter shows a header, and how many rows it splits to one width."""
     try:
         rows = top_rows(filled_rows(_reader(sample, delimiter)))
     except csv.Error:
@@ -89,7 +90,7 @@ def _fitness(sample: str, delimiter: str, is_header: HeaderTest) -> tuple[bool, 
 
 
 def _reader(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str]]:
-    lines = io.StringIO(text, newline=None)
+    lines = (line[1] + "\n" for line in _LINE.finditer(text))
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
@@ -98,14 +99,15 @@ def _records(path: Path, text: str, delimiter: str) -> Iterator[list[str]]:
     number, soundly_quoted = 0, None
     try:
         for number, record in enumerate(_reader(text, delimiter), 1):
-            if not soundly_quoted and any("\n" in cell for cell in record):
+            joined = "".join(record)
+            if not soundly_quoted and "\n" in joined:
                 soundly_quoted = _is_soundly_quoted(text, delimiter)
                 if not soundly_quoted:
                     raise InputError(
                         f'{path}, row {number} or below: a quotation mark (") opens a cell and is '
                         "not closed. Close or remove it."
                     )
-            yield record
+            yield [_GUARD.sub("", cell) for cell in record] if "'" in joined else record
     except csv.Error as error:
         raise InputError(
             f"{path}, row {number + 1}: {error}. Look for a quotation mark that is not closed."

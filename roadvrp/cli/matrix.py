@@ -1,0 +1,86 @@
+"""`roadvrp matrix`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from roadvrp._files import replacing
+from roadvrp.cli import options
+
+if TYPE_CHECKING:
+    from roadvrp._arrays import Floats
+
+
+def _csv_path(context: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
+    if path and path.suffix.lower() != ".csv":
+        raise click.BadParameter(f"{path} must end in .csv.")
+    return path
+
+
+@click.command("matrix")
+@options.instance
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path, dir_okay=False),
+    default="times.csv",
+    show_default=True,
+    callback=_csv_path,
+    help="File for the seconds.",
+)
+@click.option(
+    "--distances",
+    type=click.Path(path_type=Path, dir_okay=False),
+    callback=_csv_path,
+    help="File for the metres.",
+)
+@options.threads
+def command(instance: Path, output: Path, distances: Path | None, threads: int | None) -> None:
+    """Write the travel times between an instance's stops.
+
+    The table has the stops' ids along its first row and down its first column, and runs from row
+    to column. `roadvrp import --matrix` reads it back.
+    """
+    from roadvrp.api.matrix import travel_matrix
+    from roadvrp.problem.instance import Instance
+
+    if distances and distances.resolve() == output.resolve():
+        raise click.UsageError("-o and --distances name the same file. Give each its own.")
+    for path in output, distances:
+        if path and path.is_file() and path.stat().st_size and not _is_matrix(path):
+            raise click.UsageError(f"{path} is there, and is no matrix. Name another file.")
+    if instance.suffix.lower() != ".json":
+        raise click.UsageError(
+            f"{instance} is not an instance.json. Make one with `roadvrp import`."
+        )
+    loaded = Instance.load(instance)
+    matrix = travel_matrix(loaded, distances=bool(distances), threads=threads, progress=True)
+    ids = [stop.id for stop in loaded.stops]
+    for path, table, unit in (
+        (output, matrix.seconds, "seconds"),
+        (distances, matrix.metres, "metres"),
+    ):
+        if path and table is not None:
+            _write(path, ids, table, unit)
+            click.echo(
+                f"Wrote {path}: {unit} from each of {len(ids):,} stops (row) to each (column)."
+            )
+
+
+def _is_matrix(path: Path) -> bool:
+    """Tell by its corner whether this command wrote a file, so that no stop list is replaced."""
+    with path.open("rb") as file:
+        return file.read(20).removeprefix(b"\xef\xbb\xbf").startswith((b"seconds,", b"metres,"))
+
+
+def _write(path: Path, ids: Sequence[str], table: "Floats", unit: str) -> None:
+    from roadvrp.output.tables import csv_text
+
+    cells = [csv_text([{"": name}]).split("\r\n", 1)[1].removesuffix("\r\n") for name in ids]
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8-sig", newline="") as file:
+        file.write(",".join([unit, *cells]) + "\r\n")
+        for cell, row in zip(cells, table, strict=True):
+            # With three decimals, 1.250 could be read back as over a thousand.
+            file.write(",".join([cell, *map("{:.12g}".format, row.round(2).tolist())]) + "\r\n")

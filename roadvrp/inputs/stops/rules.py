@@ -1,0 +1,357 @@
+"""Read what each stop of a list asks for: its loads, its times, and which vehicles may serve it."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from statistics import median
+from typing import Any, TypeVar
+
+from roadvrp._wording import listing, quoted
+from roadvrp.errors import InputError, option, warn
+from roadvrp.inputs import values
+from roadvrp.inputs.names import Ids, asked_heading, usual_headings, words_of
+from roadvrp.inputs.stops.columns import NAMES
+from roadvrp.inputs.stops.faults import Entry, Fault
+from roadvrp.inputs.stops.reading import StopList
+from roadvrp.problem.stop import MAX_PRIORITY, MAX_WINDOWS
+from roadvrp.problem.units import LATEST_TIME, MAX_AMOUNT, Window
+
+Value = TypeVar("Value")
+# A service longer than this, at most stops, was more likely written in seconds.
+_LONG_SERVICE_MINUTES = 120
+
+
+class RuleReader:
+    """Fills in the demands and rules of a stop list's entries, and marks the cells that are bad.
+
+    The `depots` ask for nothing. Each column that is taken is noted in `stops.taken`.
+    """
+
+    def __init__(self, stops: StopList, depots: Sequence[Entry]) -> None:
+        self._stops, self._table, self._asked = stops, stops.table, stops.asked
+        self._depots = depots
+        axes = [name for axis in ("longitude", "latitude") for name in stops.taken.get(axis, [])]
+        self._decimal = values.decimal_mark(
+            filter(None, (c for a in axes for c in self._table.cells(a)))
+        )
+        # Only text files write their numbers in the style of a country.
+        self._thousands = "." if self._decimal == "," and self._table.delimiter else ","
+
+    def read_loads(self, units: Sequence[str], has_capacity: bool) -> str | None:
+        """Read the demand, the pickup, and the loads in the `units` that the fleet limits.
+
+        Where the fleet has no plain capacity, one of the units is the demand's. It is returned.
+        """
+        stops, source = self._stops, self._table.source
+        self._read_numbers("pickup", "pickup", Fault.BAD_PICKUP, MAX_AMOUNT)
+        asked = {unit.casefold(): name for unit, name in self._asked.loads.items()}
+        if unknown := [unit for unit in asked if unit not in units]:
+            raise InputError(
+                f"{option('load_columns')} names {listing(unknown)}, but the fleet has no column "
+                f"capacity_{unknown[0]}."
+            )
+        columns = {unit: self._load_column(unit, asked.get(unit)) for unit in units}
+        spare = [name for name in stops.spare_columns if name not in columns.values()]
+        is_named = self._asked.demand is not None
+        demand = self._asked.find(source, self._table.columns if is_named else spare, "demand")
+        main = None
+        if units and not has_capacity:
+            if demand is None and not is_named:
+                demand = next(filter(None, columns.values()), None)
+            fitting = (
+                unit for wanted in (demand, None) for unit in units if columns[unit] == wanted
+            )
+            if main := next(fitting, None):
+                del columns[main]
+        for unit, column in columns.items():
+            if column:
+                self._read_load(unit, column)
+            elif unit not in asked:
+                warn(
+                    f"The fleet has a capacity in {unit}, but {source} has no column "
+                    f"{quoted(unit)}, so it limits nothing. Name one with {option('load_columns')}."
+                )
+        if demand:
+            self._read_demand(demand)
+        return main
+
+    def read_times(self, default_service: float) -> None:
+        """Read the service times and the windows."""
+        for entry in self._stops.entries:
+            if entry not in self._depots:
+                entry.rules["service_minutes"] = default_service
+        if column := self._find("service"):
+            unit = values.span_unit(words_of(column, with_remarks=True), 60)
+            minutes = self._read_numbers(
+                "service",
+                "service_minutes",
+                Fault.BAD_SERVICE,
+                LATEST_TIME / 60,
+                lambda cell: values.parse_span(cell, unit, self._thousands) / 60,
+            )
+            if minutes and median(minutes) > _LONG_SERVICE_MINUTES:
+                warn(
+                    f"{self._table.source}: by the column {quoted(column)}, a usual stop takes "
+                    f'{median(minutes):g} minutes. If those are seconds, head it "service_seconds".'
+                )
+        self._read_windows()
+
+    def read_priorities(self) -> None:
+        self._read_numbers("priority", "priority", Fault.BAD_PRIORITY, MAX_PRIORITY)
+
+    def read_skills(self, offered: Sequence[str] | None) -> None:
+        """Read the skills, in the fleet's spelling. `offered` is None for K like vehicles."""
+        if not (column := self._find("skills")):
+            return
+        known = Ids(offered or ())
+        needs = self._parsed([column], lambda cell: values.parse_names(cell) or None)
+        if offered is None and self._asked.skills is None:
+            if needs:
+                self._carry("skills", [column], f"needs a fleet, given with {option('vehicles')}")
+            return
+        is_known = [any(map(known.spelling, names or ())) for _, _, names in needs]
+        if self._takes("skills", [column], is_known, is_sure=self._is_sure("skills", [column])):
+            for entry, _, names in needs:
+                entry.rules["skills"] = [known.spelling(name) or name for name in names or ()]
+                # With no skill in the fleet, this is a day that cannot be done rather than a slip.
+                if offered and (unknown := [n for n in names or () if not known.spelling(n)]):
+                    has = f"the fleet has {listing(offered, 5)}"
+                    entry.faults[Fault.UNKNOWN_SKILL] = f"{listing(unknown)}; {has}"
+
+    def read_pins(self, vehicles: Sequence[str], has_fleet: bool) -> None:
+        """Read the vehicles that stops are pinned to, by the names and ids in `vehicles`."""
+        if not (column := self._find("pinned")):
+            return
+        known = Ids(vehicles)
+        # A driver's name may hold a comma.
+        pins = self._parsed([column], lambda c: [c] if known.spelling(c) else _split(c, known))
+        is_known = [any(map(known.spelling, names or ())) for _, _, names in pins]
+        if self._takes(
+            "pinned", [column], is_known, has_fleet and self._is_sure("pinned", [column])
+        ):
+            for entry, _, names in pins:
+                entry.rules["pinned_to"] = [known.spelling(name) for name in names or ()]
+                if unknown := [name for name in names or () if not known.spelling(name)]:
+                    has = f"the fleet has {listing(vehicles, 5)}"
+                    entry.faults[Fault.UNKNOWN_VEHICLE] = f"{listing(unknown)}; {has}"
+
+    def numeric_columns(self) -> list[str]:
+        """Return the spare columns that could hold a demand."""
+        found = []
+        for column in self._stops.spare_columns:
+            numbers = [n for _, _, n in self._parsed([column], self._number, tell=False)]
+            if numbers and all(number is not None and number >= 0 for number in numbers):
+                found.append(column)
+        return found
+
+    def _candidates(self, role: str) -> list[str]:
+        is_named = getattr(self._asked, role) is not None
+        header = self._table.columns if is_named else self._stops.spare_columns
+        return self._asked.candidates(self._table.source, header, role)
+
+    def _find(self, role: str) -> str | None:
+        return next(iter(self._candidates(role)), None)
+
+    def _is_sure(self, role: str, columns: Sequence[str]) -> bool:
+        """Tell whether the user named the columns, or gave them one of the role's surest names."""
+        return bool(getattr(self._asked, role) or usual_headings(columns, NAMES[role][:1]))
+
+    def _rows(self, columns: Sequence[str | None]) -> Iterator[tuple[Entry, tuple[str, ...]]]:
+        cells = zip(*map(self._table.cells, columns), strict=True)
+        rows = zip(self._stops.entries, cells, strict=True)
+        return ((entry, own) for entry, own in rows if Fault.SHIFTED not in entry.faults)
+
+    def _parsed(
+        self, columns: Sequence[str | None], parse: Callable[..., Value | None], tell: bool = True
+    ) -> list[tuple[Entry, str, Value | None]]:
+        """Return each stop that is not blank in the columns, its text, and its value or None."""
+        found = []
+        for entry, cells in self._rows(columns):
+            if not all(map(values.is_blank, cells)):
+                value = parse(*cells)
+                if entry not in self._depots:
+                    found.append((entry, quoted("-".join(cells)), value))
+                elif value and tell:
+                    warn(
+                        f"{self._table.source}: {entry.label} is a depot, so its "
+                        f"{listing([name for name in columns if name])} is ignored. Depots ask for "
+                        "nothing; their hours go in the vehicles' shifts."
+                    )
+        return found
+
+    def _takes(
+        self, role: str, columns: Sequence[str], readable: Sequence[bool], is_sure: bool = False
+    ) -> bool:
+        """Decide whether columns mean what their headings suggest, by how much of them is readable.
+
+        If they do not, they are carried through like any of the user's own, with a warning.
+        """
+        needed = 1 if self._is_sure(role, columns) else len(readable) / 2
+        if not readable and not getattr(self._asked, role):
+            return False
+        if is_sure or getattr(self._asked, role) or sum(readable) >= needed:
+            self._stops.taken.setdefault(role, []).extend(columns)
+            return True
+        few = "few values" if any(readable) else "no value"
+        self._carry(role, columns, f"has {few} that roadvrp can read as {_CALLED[role]}")
+        return False
+
+    def _carry(self, role: str, columns: Sequence[str], why: str) -> None:
+        warn(
+            f"{self._table.source}: the column {listing(columns)} {why}, so it is only carried "
+            f"through to the outputs. To say so yourself, use {option(f'{role}_column', 'none')}."
+        )
+
+    def _number(self, cell: str) -> float | None:
+        number = values.parse_number(cell, self._thousands)
+        return None if math.isnan(number) else number
+
+    def _read_numbers(
+        self,
+        role: str,
+        field: str,
+        fault: Fault,
+        most: float,
+        parse: Callable[[str], float] | None = None,
+    ) -> list[float]:
+        """Read a role's column into a field of the stops, and return the good numbers."""
+
+        def number(cell: str) -> float | None:
+            found = parse(cell) if parse else self._number(cell)
+            return None if found is None or math.isnan(found) else found
+
+        column, good = self._find(role), []
+        parsed = self._parsed([column], number)
+        if column and self._takes(role, [column], [found is not None for *_, found in parsed]):
+            for entry, text, found in parsed:
+                if found is not None and 0 <= found <= most:
+                    entry.rules[field] = found
+                    good.append(found)
+                else:
+                    entry.faults[fault] = text
+            self._tell_of_thousands(column)
+        return good
+
+    def _load_column(self, unit: str, asked: str | None) -> str | None:
+        source, spare = self._table.source, self._stops.spare_columns
+        if asked is not None:
+            return asked_heading(source, self._table.columns, asked, option("load_columns"))
+        wanted = {word.removesuffix("s") for word in unit.split()}
+        words = {
+            name: {word.removesuffix("s") for word in words_of(name, with_remarks=True)}
+            for name in spare
+        }
+        numeric = self.numeric_columns()
+        within = [name for name in numeric if wanted <= words[name]]
+        return next(iter([name for name in spare if wanted == words[name]] + within), None)
+
+    def _read_load(self, unit: str, column: str) -> None:
+        self._stops.taken[f"load in {unit}"] = [column]
+        for entry, text, amount in self._parsed([column], self._number):
+            if amount is None or not 0 <= amount <= MAX_AMOUNT:
+                entry.faults[Fault.BAD_LOAD] = f"{text} under {quoted(column)}"
+            elif amount:
+                entry.rules.setdefault("loads", {})[unit] = amount
+        self._tell_of_thousands(column)
+
+    def _read_demand(self, column: str) -> None:
+        self._stops.taken["demand"] = [column]
+        for entry, (cell,) in self._rows([column]):
+            entry.properties.pop(column, None)
+            entry.demand = values.parse_number(cell, self._thousands)
+            if entry in self._depots:
+                if entry.demand > 0:
+                    warn(
+                        f"{self._table.source}: {entry.label} is a depot, so its demand is ignored."
+                    )
+            elif values.is_blank(cell) and (entry.rules.get("pickup") or entry.rules.get("loads")):
+                entry.demand = 0
+            elif not 0 <= entry.demand <= MAX_AMOUNT:
+                fault = Fault.NEGATIVE if entry.demand < 0 else Fault.BAD_DEMAND
+                entry.faults[fault if cell else Fault.NO_DEMAND] = cell and quoted(cell)
+                entry.demand = math.nan
+        self._tell_of_thousands(column)
+
+    def _tell_of_thousands(self, column: str) -> None:
+        # A workbook whose coordinates are text with decimal commas leaves either mark in doubt.
+        is_doubtful = self._decimal == self._thousands
+        doubtful = (c for c in self._table.cells(column) if is_doubtful or self._thousands in c)
+        if cell := next(filter(values.is_ambiguous, doubtful), None):
+            warn(
+                f"{self._table.source}: under {quoted(column)}, numbers such as {quoted(cell)} are "
+                f"read as {self._number(cell):g}. If that is wrong, write them with the decimal "
+                "mark of the coordinates, and no mark for thousands."
+            )
+
+    def _read_windows(self) -> None:
+        """Read windows from columns of whole windows, or else from pairs of opens and closes."""
+        asked = self._asked
+        names_ends = any(name and name.lower() != "none" for name in (asked.opens, asked.closes))
+        whole = [] if names_ends and asked.window is None else self._candidates("window")
+        for column in whole:
+            self._add_windows("window", [column], self._parsed([column], values.parse_windows))
+        if not names_ends and (asked.window is not None or "window" in self._stops.taken):
+            return
+        opens, closes = self._candidates("opens"), self._candidates("closes")
+        for at in range(max(len(opens), len(closes))):
+            pair = [names[at] if at < len(names) else None for names in (opens, closes)]
+            self._read_ends(pair)
+
+    def _read_ends(self, pair: list[str | None]) -> None:
+        for at, role in enumerate(("opens", "closes")):
+            if column := pair[at]:
+                cells = [cell for cell in self._table.cells(column) if not values.is_blank(cell)]
+                # By itself, a column "to" of bare numbers may as well hold house numbers.
+                takes_bare = all(pair) or self._is_sure(role, [column])
+                readable = [
+                    not math.isnan(values.parse_time(cell)) and (takes_bare or not cell.isdigit())
+                    for cell in cells
+                ]
+                if not self._takes(role, [column], readable):
+                    pair[at] = None
+                elif len(dates := sorted(set(map(values.date_of, cells)) - {""})) > 1:
+                    warn(
+                        f"{self._table.source}: {quoted(column)} has times on {listing(dates, 3)}, "
+                        "but a plan is for one day. Only the times of day count."
+                    )
+
+        def parse(opens: str, closes: str) -> list[Window] | None:
+            window = values.parse_window(opens, closes)
+            return [window] if window else None
+
+        self._add_windows(None, [], self._parsed(pair, parse))
+
+    def _add_windows(
+        self,
+        role: str | None,
+        columns: list[str],
+        parsed: Sequence[tuple[Entry, str, list[Window] | None]],
+    ) -> None:
+        if role and not self._takes(role, columns, [bool(windows) for *_, windows in parsed]):
+            return
+        for entry, text, windows in parsed:
+            own: list[Any] = entry.rules.setdefault("windows", [])
+            own += windows or []
+            if windows is None:
+                entry.faults[Fault.BAD_WINDOW] = text
+            elif any(closes < opens for opens, closes in windows):
+                entry.faults[Fault.BACKWARD_WINDOW] = text
+            elif len(own) > MAX_WINDOWS:
+                entry.faults[Fault.MANY_WINDOWS] = f"{len(own)} windows"
+
+
+_CALLED: Mapping[str, str] = {
+    "service": "a service time",
+    "window": "a window",
+    "opens": "a time",
+    "closes": "a time",
+    "pickup": "an amount to pick up",
+    "skills": "a skill of the fleet",
+    "priority": "a number",
+    "pinned": "a vehicle",
+}
+
+
+def _split(cell: str, known: Ids) -> list[str]:
+    """Split at semicolons alone if that gives known names, and else at commas too."""
+    names = [name.strip() for name in cell.split(";") if name.strip()]
+    return names if all(map(known.spelling, names)) else values.parse_names(cell)
