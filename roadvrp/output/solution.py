@@ -16,7 +16,7 @@ from roadvrp.output.colours import route_colours, vehicle_numbers
 from roadvrp.problem.criteria import Route
 from roadvrp.problem.evaluation import Trip, evaluate_route
 from roadvrp.problem.front import Front, Plan
-from roadvrp.problem.paths import DrivenPaths
+from roadvrp.problem.paths import DrivenPaths, Parking
 from roadvrp.problem.problem import Problem
 from roadvrp.problem.units import seconds_per_unit
 
@@ -40,13 +40,15 @@ class Solution:
     """A front and its problem, which knows only the legs that the plans drive.
 
     `paths` and `backdrop` are None where there are no streets, and legs are then straight.
-    Wherever a method takes a plan, it is one of `plans`.
+    `parking` says for each stop where the van stops, if that is known. A plan that a method takes
+    is one of `plans`.
     """
 
     front: Front
     problem: Problem
     paths: DrivenPaths | None = None
     backdrop: Backdrop | None = None
+    parking: tuple[Parking, ...] = ()
     _trips: dict[tuple[str, str, Route], Trip] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -120,6 +122,16 @@ class Solution:
         seconds = seconds_per_unit(self.problem.travel_unit)
         return seconds / 60 if seconds else None
 
+    @property
+    def has_lengths(self) -> bool:
+        """Whether the routes' kilometres are known."""
+        return self.is_on_earth and self.problem.metres is not None
+
+    @property
+    def has_schedules(self) -> bool:
+        """Whether there is more to a route's times than its driving."""
+        return bool(self.problem.has_times_of_day or self.problem.service)
+
     def unserved(self, plan: Plan) -> dict[int, str]:
         """Return the stops that the plan does not serve, each with the reason."""
         problem = self.problem
@@ -182,6 +194,15 @@ class Solution:
                 f"or .html, or draw the front with {option('view', 'front')}."
             )
         return problem.sites.xy
+
+    @cached_property
+    def halts(self) -> dict[int, Floats]:
+        """Where the van stops, for each stop that is not served from the street at its door."""
+        moved = {stop: (at.lon, at.lat) for stop, at in enumerate(self.parking) if at.moved}
+        if not moved:
+            return {}
+        places = unwrapped(np.array(list(moved.values())), self.places[0, 0])
+        return dict(zip(moved, places, strict=True))
 
     def line(self, stops: Route) -> Floats:
         """Return the drive from the first of `stops` to the last, such as a trip's `path`."""

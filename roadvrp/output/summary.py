@@ -7,7 +7,7 @@ from roadvrp._wording import counted
 from roadvrp.errors import option
 from roadvrp.output import wording
 from roadvrp.output.solution import Solution
-from roadvrp.problem.evaluation import Trip, has_durations, imbalance, say_time
+from roadvrp.problem.evaluation import Trip, has_durations, say_time
 from roadvrp.problem.front import Plan, crossing_count
 
 # Rows of cells by their heading. The first column names the row.
@@ -15,8 +15,6 @@ Table = list[dict[str, str]]
 
 _MOST_ROUTES = 25
 _MOST_UNSERVED = 15
-# A route this many per cent from the mean is worth a remark, which suggests the second figure.
-_UNEVEN, _EVEN = 25, 15
 
 
 def headline(solution: Solution) -> str:
@@ -105,12 +103,12 @@ def remarks(solution: Solution) -> list[str]:
     if chosen.proved is not None:
         proved = sum(bool(plan.proved) for plan in front.plans)
         lines.append(f"Proved to lie on the true front: {proved} of {len(front.plans)}.")
-    if solution.problem.balance is None and imbalance(solution.trips(chosen)) > _UNEVEN:
+    if wording.is_uneven(solution, chosen):
         days = wording.day_range_text(solution, chosen).replace("-", " to ")
         verb = "take" if has_durations(solution.problem) else "cost"
         lines.append(
             f"Its routes {verb} from {days}{' minutes' if solution.minutes_per_unit else ''}. "
-            f"To even them out, solve with {option('balance', _EVEN)}."
+            f"To even them out, solve with {option('balance', wording.SUGGESTED_BALANCE)}."
         )
     return lines + wording.caveats(solution)
 

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 from roadvrp._wording import counted
 from roadvrp.output.solution import Solution
-from roadvrp.problem.evaluation import Trip
+from roadvrp.problem.evaluation import Trip, imbalance
 from roadvrp.problem.front import Front, Plan, crossing_count
 from roadvrp.problem.units import is_nominal, seconds_per_unit
 
 # The criteria that count something, and what they count. The others measure compactness.
 COUNTS = {"crossings": "crossings", "changes": "stops moved"}
+# A route that lies further than the first from the mean, in per cent, is worth a remark.
+_UNEVEN, SUGGESTED_BALANCE = 25, 15
 
 
 def plain(number: float) -> int | float:
@@ -180,6 +182,11 @@ def day_range_text(solution: Solution, plan: Plan) -> str:
     days = day_range(solution, plan)
     digits = 0 if days[1] >= 10 else 1
     return "-".join(dict.fromkeys(f"{day:,.{digits}f}" for day in days))
+
+
+def is_uneven(solution: Solution, plan: Plan) -> bool:
+    """Tell whether the routes' days lie far apart, and no balance was asked for."""
+    return solution.problem.balance is None and imbalance(solution.trips(plan)) > _UNEVEN
 
 
 def baseline_flaw(solution: Solution) -> str:

@@ -124,7 +124,7 @@ def route_figures(solution: Solution, trip: Trip) -> Row:
     if problem.has_times_of_day:
         figures["departure"] = say_time(problem, schedule.departure)
         figures["end"] = say_time(problem, schedule.end)
-    if minutes and (problem.has_times_of_day or problem.service):
+    if minutes and solution.has_schedules:
         figures["duration_min"] = round(schedule.duration / 60, 2)
     return figures
 
@@ -185,6 +185,7 @@ def _stop_fields(solution: Solution) -> dict[str, type]:
         "window": solution.problem.windows,
         "arrival": timed,
         "service_start": timed,
+        "parking": solution.halts,
         "reason": any(map(solution.unserved, solution.plans)),
     }
     return fields | {name: str for name, is_wanted in wanted.items() if is_wanted}
@@ -208,6 +209,8 @@ def _visits(solution: Solution, plan: Plan) -> dict[int, Row]:
     for stop, windows in problem.windows.items():
         spans = ("-".join(say_time(problem, time) for time in window) for window in windows)
         visits[stop]["window"] = "; ".join(spans)
+    for stop in solution.halts:
+        visits[stop]["parking"] = solution.parking[stop].moved
     for trip in solution.trips(solution.front.baseline) if solution.front.baseline else ():
         for stop in trip.stops:
             visits[stop]["previous_vehicle"] = trip.vehicle.name

@@ -9,7 +9,7 @@ class Camera {
     const [west, east] = extent(places.map(([x]) => x));
     const [south, north] = extent(places.map(([, y]) => y));
     this.middle = [(west + east) / 2, (south + north) / 2];
-    this.squeeze = model.roads ? Math.cos((this.middle[1] * Math.PI) / 180) : 1;
+    this.squeeze = model.onEarth ? Math.cos((this.middle[1] * Math.PI) / 180) : 1;
     const [width, height] = [(east - west) * this.squeeze, north - south];
     this.unitsADegree = WORLD / (Math.max(width, height) || 0.001);
     this.whole = [width, height].map((side) => Math.max(side * this.unitsADegree, WORLD / 10) * 1.1);
@@ -35,6 +35,14 @@ class Camera {
   fit() {
     this.zoom = 1;
     this.moveTo([0, 0]);
+  }
+
+  /** Show some points as large as they fit in a drawing, but no closer than a few blocks. */
+  frame(points, { clientWidth, clientHeight }) {
+    const bounds = [0, 1].map((axis) => extent(points.map((point) => point[axis])));
+    const pixel = (sides) => Math.max(sides[0] / clientWidth, sides[1] / clientHeight);
+    this.zoom = clamp(pixel(this.whole) / pixel(bounds.map(([low, high]) => 1.2 * (high - low))), 1, 12);
+    this.moveTo(bounds.map(([low, high]) => (low + high) / 2));
   }
 
   moveTo(centre) {

@@ -1,13 +1,13 @@
-// The front: each plan's extra cost across, and its gain in compactness up.
+// The front: each plan's extra cost across, and up its gain in compactness or what the criterion counts.
 
 const MARGIN = { left: 52, right: 18, top: 14, bottom: 42 };
 
 /** A scale from `values` to the pixels from `start` to `end`, with round ticks. */
-function axis(values, start, end, tickCount) {
+function axis(values, start, end, tickCount, leastStep = 0) {
   const [least, most] = extent([0, ...values]);
   const span = most - least || 1;
   const [low, high] = [least - 0.04 * span, least + 1.06 * span];
-  const step = roundStep(span / tickCount);
+  const step = Math.max(roundStep(span / tickCount), leastStep);
   const ticks = [];
   for (let at = Math.ceil(low / step); at * step <= high; at++) ticks.push(at * step || 0);
   return { ticks, at: (value) => start + ((value - low) / (high - low)) * (end - start) };
@@ -26,7 +26,7 @@ const tickText = (value) => `${formatted(value, 0, 6).replace("-", "−")}%`;
 class Chart {
   constructor(drawing, model, onSelect) {
     Object.assign(this, { drawing, model });
-    const [across, up] = ["extra", "gain"].map((key) => {
+    const [across, up] = ["extra", "height"].map((key) => {
       const front = model.plans.map((plan) => plan[key] ?? 0);
       return model.everyPlan.map((plan) => withinReach(plan[key] ?? 0, front));
     });
@@ -50,7 +50,7 @@ class Chart {
     const { width, height } = this.drawing.getBoundingClientRect();
     const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
     const x = axis(this.across, MARGIN.left, right, width / 70);
-    const y = axis(this.up, bottom, MARGIN.top, height / 45);
+    const y = axis(this.up, bottom, MARGIN.top, height / 45, this.model.counted ? 1 : 0);
     this.points = this.across.map((extra, at) => [x.at(extra), y.at(this.up[at])]);
     const front = this.points.slice(0, plans.length);
     const r = plans.length > 40 ? 2.6 : 3.6;
@@ -78,11 +78,15 @@ class Chart {
       ]),
       ...y.ticks.flatMap((tick) => [
         svg("path", { class: "grid up", d: `M${left} ${y.at(tick)}H${right}` }),
-        svg("text", { class: "tick left up", x: left - 5, y: y.at(tick) + 4 }, tickText(tick)),
+        svg("text", { class: "tick left up", x: left - 5, y: y.at(tick) + 4 }, this.heightText(tick)),
       ]),
       svg("text", across, `Extra ${this.model.costNoun}`),
-      svg("text", { class: "title up", transform: upright }, "More compact"),
+      svg("text", { class: "title up", transform: upright }, capitalised(this.model.counted ?? "more compact")),
     ];
+  }
+
+  heightText(value) {
+    return this.model.counted ? formatted(value) : tickText(value);
   }
 
   /** Marks and names for the cheapest plan, the chosen one and the baseline. */
@@ -95,14 +99,14 @@ class Chart {
     };
     const [cheapest, pick] = [this.points[0], this.points[chosen]];
     const marks = [svg("circle", { class: "chosen", cx: pick[0], cy: pick[1], r: 4.5 })];
-    if (chosen) marks.push(label(pick, "Chosen", 16));
+    if (chosen) marks.push(label(pick, "Chosen", this.model.counted ? -8 : 16));
     const inTheWay = ([x, y]) => x - cheapest[0] > 8 && x - cheapest[0] < 75 && Math.abs(y - cheapest[1]) < 10;
-    const roomy = (!chosen || cheapest[1] - pick[1] > 26) && !this.points.some(inTheWay);
+    const roomy = (!chosen || Math.abs(cheapest[1] - pick[1]) > 26) && !this.points.some(inTheWay);
     if (roomy) marks.push(label(cheapest, "Cheapest", 4));
     if (baseline) {
       const [x, y] = this.points[plans.length];
       const diamond = svg("path", { class: "baseline", d: `M${x} ${y - 5.5}l5.5 5.5-5.5 5.5-5.5-5.5z` });
-      diamond.classList.toggle("overloaded", this.model.routesOf(baseline).some((route) => route.overloaded));
+      diamond.classList.toggle("overloaded", this.model.baselineIsFlawed);
       const offScale = this.offScale();
       // Where the baseline is the chosen or the cheapest plan, the two names stand one above the other.
       const crowded = nearest([cheapest, pick], [x, y], 16) >= 0;
@@ -115,10 +119,10 @@ class Chart {
 
   /** The baseline's true place, if it is drawn at the edge instead. */
   offScale() {
-    const figures = [this.model.baseline.extra ?? 0, this.model.baseline.gain ?? 0];
+    const figures = [this.model.baseline.extra ?? 0, this.model.baseline.height ?? 0];
     if (figures[0] === this.across.at(-1) && figures[1] === this.up.at(-1)) return "";
-    const [extra, gain] = figures.map((share) => tickText(Math.round(share)));
-    return `off the scale at ${extra}, ${gain}`;
+    const [extra, height] = figures.map(Math.round);
+    return `off the scale at ${tickText(extra)}, ${this.heightText(height)}`;
   }
 
   show(plan) {

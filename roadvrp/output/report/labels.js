@@ -1,0 +1,90 @@
+// What makes a map fit to follow: stop numbers, arrows and street names, kept apart on the screen.
+
+// In pixels.
+const STOP_ROOM = 19;
+const ARROW_SPACING = 70;
+const LETTER_WIDTH = 5.8;
+
+/** A mark drawn in pixels at a place on the map: the style sheet scales it by --pixel. */
+function pinned([x, y], kind, angle, ...parts) {
+  return svg("g", { transform: `translate(${x} ${y}) rotate(${angle})` }, svg("g", { class: `pinned ${kind}` }, ...parts));
+}
+
+/** The labels of one view. `view` is [left, top, right, bottom], and `pixel` a pixel's size. */
+class Labels {
+  constructor(view, pixel) {
+    Object.assign(this, { view, pixel, taken: [], marks: [], driven: new Set() });
+  }
+
+  sees([x, y], inset = 0) {
+    const [[left, top, right, bottom], edge] = [this.view, inset * this.pixel];
+    return x > left + edge && x < right - edge && y > top + edge && y < bottom - edge;
+  }
+
+  isFree(point, pixels) {
+    return nearest(this.taken, point, pixels * this.pixel) < 0;
+  }
+
+  /** Number a stop. A number that would hide another steps aside, on a thread to its stop. */
+  addNumber(place, stop, number, colour, others) {
+    if (!this.sees(place)) return;
+    let offset = [0, 0];
+    const spot = () => place.map((at, axis) => at + offset[axis] * this.pixel);
+    const hides = (step) => step > 1 && nearest(others, spot(), 0.75 * STOP_ROOM * this.pixel) >= 0;
+    // A sunflower's spiral tries every direction, the nearest places first.
+    for (let step = 1; step < 300 && (!this.isFree(spot(), STOP_ROOM) || hides(step)); step++) {
+      offset = [Math.cos(2.4 * step), Math.sin(2.4 * step)].map((part) => part * 9 * Math.sqrt(step));
+    }
+    const [cx, cy] = offset;
+    const parts = [svg("circle", { cx, cy, r: 8.5, stroke: colour }), svg("text", { x: cx, y: cy + 3.5 }, number)];
+    this.taken.push(spot());
+    if (cx || cy) this.marks.unshift(pinned(place, "thread", 0, svg("line", { x2: cx, y2: cy })));
+    this.marks.push(fill(pinned(place, "stop-number", 0, ...parts), { "data-stop": stop }, []));
+  }
+
+  addArrows(line, colour) {
+    const spacing = ARROW_SPACING * this.pixel;
+    let ahead = spacing / 2;
+    for (let at = 1; at < line.length; at++) {
+      const [[x, y], [dx, dy]] = [line[at - 1], line[at].map((value, axis) => value - line[at - 1][axis])];
+      const length = Math.hypot(dx, dy);
+      // In short steps, so that an arrow with no room moves on just a little.
+      for (; ahead < length; ahead += spacing / 8) {
+        const place = [x + (dx * ahead) / length, y + (dy * ahead) / length];
+        if (!this.sees(place) || !this.isFree(place, 15)) continue;
+        const head = svg("polygon", { points: "-5,-5 6,0 -5,5 -2.5,0", fill: colour });
+        this.marks.unshift(pinned(place, "arrow", (Math.atan2(dy, dx) * 180) / Math.PI, head));
+        this.taken.push(place);
+        ahead += spacing;
+      }
+      ahead -= length;
+      for (let along = 0; along < length; along += 5 * this.pixel) {
+        const place = [x + (dx * along) / length, y + (dy * along) / length];
+        if (this.sees(place)) this.driven.add(this.cell(place));
+      }
+    }
+  }
+
+  cell(place) {
+    return place.map((at) => Math.round(at / this.pixel / 8)).join();
+  }
+
+  /** Name each street once where there is room: those that are driven, and if `all` the others. */
+  addStreetNames(signs, all) {
+    const seen = signs.filter(({ place }) => this.sees(place));
+    const driven = seen.filter(({ place }) => this.driven.has(this.cell(place)));
+    const written = new Set();
+    for (const { name, place, angle } of all ? [...driven, ...seen] : driven) {
+      if (written.has(name) || written.size >= 70) continue;
+      const [cos, sin] = [Math.cos, Math.sin].map((part) => part((angle * Math.PI) / 180) * this.pixel);
+      const body = [];
+      for (let along = (-name.length * LETTER_WIDTH) / 2; along <= (name.length * LETTER_WIDTH) / 2; along += 8) {
+        body.push([place[0] + along * cos + 10 * sin, place[1] + along * sin - 10 * cos]);
+      }
+      if (!body.every((point) => this.sees(point, 8) && this.isFree(point, 13))) continue;
+      written.add(name);
+      this.taken.push(...body);
+      this.marks.unshift(pinned(place, "street-name", angle, svg("text", { y: -7 }, name)));
+    }
+  }
+}
