@@ -40,7 +40,8 @@ def finish(problem: Problem, router: "Router | None", front: Front, max_extra: f
     problem = replace(problem, travel=_only(legs, problem.travel), metres=metres)
     if not (router and paths and legs):
         return Result(Solution(front, problem))
-    return Result(Solution(front, problem, paths, nearby_streets(router.network, paths.lonlat)))
+    backdrop = nearby_streets(router.network, paths.lonlat)
+    return Result(Solution(front, problem, paths, backdrop, router.parking))
 
 
 def _only(legs: list[Pair], matrix: Matrix) -> LegTable:

@@ -21,7 +21,7 @@ class Backdrop:
     ends: Ints
     major: Bools
     credit: str
-    # The streets' names, "" among them, and for each piece its position there.
+    # The streets' names, where "" is none, and for each piece its position there.
     names: tuple[str, ...]
     name_of: Ints
 
@@ -61,8 +61,11 @@ def nearby_streets(network: Network, driven: Floats) -> Backdrop:
         arcs, major = arcs[kept], major[kept]
     nodes, ends = np.unique([network.tail[arcs], network.head[arcs]], return_inverse=True)
     ends = ends.reshape(2, -1).T.astype(np.int32)
+    names = network.street_names[arcs].tolist()
+    number = {name: at for at, name in enumerate(dict.fromkeys(names))}
+    name_of = np.array([number[name] for name in names], np.int32)
     return Backdrop(
-        network.lonlat[nodes], ends, major, network.credit, ("",), np.zeros(len(ends), np.int32)
+        network.lonlat[nodes], ends, major, network.credit, tuple(number), name_of
     )
 
 

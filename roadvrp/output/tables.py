@@ -97,7 +97,9 @@ def change_table(solution: Solution, plans: Sequence[Plan]) -> tuple[list[str], 
 def sol_vehicles(problem: Problem) -> list[str]:
     """Name the vehicle of each line of a .sol file, or none where any order will do."""
     types = problem.vehicle_types
-    return [name for kind in types for name in kind.vehicle_names()] if len(types) > 1 else []
+    names = [name for kind in types for name in kind.vehicle_names()] if len(types) > 1 else []
+    # A VRPLIB file numbers its vehicles, and those of one type need not stand together.
+    return sorted(names, key=int) if all(map(str.isdecimal, names)) else names
 
 
 def sol_text(problem: Problem, plan: Plan) -> str:

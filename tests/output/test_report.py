@@ -1,12 +1,16 @@
 """The report, in real headless Chromium."""
 
 import json
+from dataclasses import replace
 
 import pytest
 import vrplib
 from playwright.sync_api import expect
 
+from roadvrp import Result
+from tests.output.days import ANNA, BIKE, REASON, straight, working_day
 from tests.output.towns import (
+    MOVED,
     BASELINE,
     CREDIT,
     HTML,
@@ -102,6 +106,7 @@ def test_stops_are_listed_in_order_as_text_and_light_up(visit):
     assert page.locator("img").count() == 0
     assert page.evaluate("window.ran") is None
     page.mouse.move(0, 0)
+    page.keyboard.press("Escape")
     expect(page.locator(f"{MAP} .spotlight > *")).to_have_count(0)
 
 
@@ -189,4 +194,72 @@ def test_a_thousand_stops_and_a_hundred_plans_stay_small(visit, tmp_path):
     assert (tmp_path / "report.html").stat().st_size < 10_000_000
     page.click("[data-plan=compact]")
     routes, *_ = result.export(tmp_path / "plan.geojson", plan="compact")
+    assert json.loads(saved(page).read_bytes()) == json.loads(routes.read_bytes())
+
+
+def test_the_timeline_shows_the_day_and_is_linked_to_the_map(visit):
+    page = visit(working_day(), plan=0)
+    lanes = page.locator("#timeline .rows .lane")
+    expect(lanes.locator("b")).to_have_text([ANNA, BIKE])
+    bars = [lanes.first.locator(f".{kind}") for kind in ("service", "waiting", "break")]
+    assert [bar.get_attribute("d").count("M") for bar in bars] == [2, 1, 1]
+    page.mouse.move(*centre(bars[2]))
+    expect(page.locator("#tooltip")).to_contain_text("Break 08:30–08:45")
+
+    box = bars[0].bounding_box()
+    page.mouse.click(box["x"] + box["width"] - 9, box["y"] + box["height"] / 2)
+    for text in "Served 09:00–09:10, after waiting from 08:22", "Window 09:00–10:00", MOVED:
+        expect(page.locator("#tooltip")).to_contain_text(text)
+    expect(page.locator(f"{MAP} .spotlight .route")).to_have_attribute("data-route", "0")
+    expect(lanes.first.locator(".windows bdi")).to_have_text(["A", "B"])
+    expect(page.locator("#routes li.lit")).to_contain_text("09:00")
+
+    page.keyboard.press("Escape")
+    page.locator("#routes summary").nth(1).hover()
+    expect(page.locator(".lane.lit b")).to_have_text(BIKE)
+    assert page.locator("img").count() == 0
+
+
+def test_a_selected_route_can_be_followed(visit):
+    solution = working_day()._solution
+    named = replace(solution.backdrop, names=(HTML[:20],), name_of=solution.backdrop.name_of * 0)
+    page = visit(Result(replace(solution, backdrop=named)), plan=0)
+    expect(page.locator(f"{MAP} .labels > *")).to_have_count(0)
+    page.locator("#routes summary").nth(1).click()
+    expect(page.locator(f"{MAP} .stop-number")).to_have_text(["1", "2", "3"])
+    expect(page.locator(f"{MAP} .street-name")).to_have_text(HTML[:20])
+    assert page.locator(f"{MAP} .arrow").count() > 3
+    # The vehicle stays selected in the next plan, where it has two stops.
+    page.keyboard.press("ArrowRight")
+    expect(page.locator(f"{MAP} .stop-number")).to_have_text(["1", "2"])
+    page.locator("#routes summary").nth(1).click()
+    expect(page.locator(f"{MAP} .labels > *")).to_have_count(0)
+
+
+@pytest.mark.parametrize("streets", [True, False])
+def test_a_replan_lists_what_changed_and_what_is_unserved(visit, tmp_path, streets):
+    result = working_day("changes", baseline=True, priced=True, streets=streets)
+    page = visit(result, plan=0)
+    expect(page.locator("#unserved li")).to_have_text([f"ice{REASON}"])
+    changes = [f"D{ANNA} → {BIKE}", f"Bspare (gone) → {ANNA}", f"Enew → {BIKE}", f"ice{BIKE} → unserved"]
+    expect(page.locator("#changes li")).to_have_text(changes)
+    expect(page.locator("#chart")).to_contain_text("Stops moved")
+    expect(page.locator("#figure-day")).to_have_text("46–80")
+    assert "compact" not in page.locator("body").inner_text().lower()
+    marks = (page.locator(f"{MAP} {kind}") for kind in (".depot", ".unserved path", ".changed path"))
+    assert [mark.get_attribute("d").count("M") for mark in marks] == [2, 1, 1]
+    expect(page.locator(f"{MAP} .territories path")).to_have_count(0)
+    page.check("#show-territories")
+    expect(page.locator(f"{MAP} .territories path")).to_have_count(2)
+    routes, *_ = result.export(tmp_path / "plan.geojson", plan=0)
+    assert json.loads(saved(page).read_bytes()) == json.loads(routes.read_bytes())
+    page.set_viewport_size({"width": 340, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") == 340
+
+
+def test_a_map_joins_up_across_the_180th_meridian(visit, tmp_path):
+    result = straight([(179.98, -16.0), (179.99, -16.01), (-179.99, -16.03)], [[1, 2]])
+    page = visit(result)
+    expect(page.locator("#plan-map .scale")).to_have_text("500 m")
+    routes, *_ = result.export(tmp_path / "plan.geojson")
     assert json.loads(saved(page).read_bytes()) == json.loads(routes.read_bytes())

@@ -13,7 +13,7 @@ from roadvrp.output.solution import Solution
 from roadvrp.problem.evaluation import score
 from roadvrp.problem.front import Front
 from roadvrp.problem.instance import Instance
-from roadvrp.problem.paths import DrivenPaths, Leg
+from roadvrp.problem.paths import DrivenPaths, Leg, Parking, Step
 from roadvrp.problem.problem import LegTable, Problem
 from roadvrp.problem.sites import Sites
 from roadvrp.problem.stop import Stop
@@ -21,6 +21,7 @@ from roadvrp.problem.stop import Stop
 BLOCK_METRES = 100.0
 BLOCK_SECONDS = 60.0
 HTML = '</script><img src=x onerror="window.ran=1"><!--'
+MOVED = "The van stops 100 m away, since its street is closed."
 CREDIT = "© OpenStreetMap contributors"
 
 # The cheapest plan's two routes cross at (4, 4).
@@ -102,6 +103,20 @@ def scored_front(problem, plans, paths=None, baseline=None, criterion="mssc", **
     return Front(criterion, tuple(scored), problem.cost_unit, 1.5, **fields)
 
 
+class GridRouter:
+    """Stands in for a `Router` on the grid. The van cannot reach the door of the fourth stop."""
+
+    def __init__(self, corners, side=9):
+        self.corners, self.side, self.network = corners, side, grid(side)
+        parking = [Parking(*place, 0.0, "", "", "") for place in lonlat(corners).tolist()]
+        parking[3] = Parking(7.007, 43.005, 100.0, "Row 5", MOVED, "06:00-11:00")
+        self.parking = tuple(parking)
+
+    def paths(self, legs):
+        found = {(a, b): _leg(self.corners[a], self.corners[b], self.side) for a, b in legs}
+        return DrivenPaths(self.network.lonlat, found)
+
+
 def grid(side, unit="seconds"):
     number = np.arange(side * side).reshape(side, side)
     tail = np.r_[number[:-1].ravel(), number[:, :-1].ravel()]
@@ -119,4 +134,6 @@ def _leg(start, end, side):
         step = np.sign(b - a) * (side if abs(b - a) >= side else 1)
         path += range(a + step, b + step, step) if step else []
     blocks = len(path) - 1
-    return Leg(np.array(path), blocks * BLOCK_SECONDS, blocks * BLOCK_METRES)
+    metres, turns = blocks * BLOCK_METRES, int((start != end).all())
+    steps = (Step(f"Row {start[1]}", metres, "start"),)
+    return Leg(np.array(path), blocks * BLOCK_SECONDS, metres, turns, steps)

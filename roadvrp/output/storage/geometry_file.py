@@ -18,7 +18,7 @@ from roadvrp.output.solution import Solution
 from roadvrp.problem.fleet import LIKE_VEHICLES, VehicleType
 from roadvrp.problem.front import Front
 from roadvrp.problem.instance import instance_from_json, to_json
-from roadvrp.problem.paths import DrivenPaths, Leg
+from roadvrp.problem.paths import DrivenPaths, Leg, Parking, Step
 from roadvrp.problem.problem import LegTable, Pair, Problem
 from roadvrp.problem.sites import Sites
 
@@ -74,6 +74,9 @@ def _street_arrays(solution: Solution, pairs: list[Pair]) -> Arrays:
     return {
         "leg_points": np.array([len(leg.path) for leg in legs], np.int64),
         "paths": np.concatenate([[], *(leg.path for leg in legs)]).astype(np.int32),
+        "leg_turns": np.array([leg.turns for leg in legs], np.int32),
+        "directions": _packed([leg.directions for leg in legs]),
+        "parking": _packed(solution.parking),
         "lonlat": paths.lonlat,
         "street_lonlat": backdrop.lonlat,
         "street_ends": backdrop.ends,
@@ -88,6 +91,10 @@ def _packed(content: Any) -> Any:
         content, default=lambda one: dict(one) if isinstance(one, Mapping) else one.item()
     )
     return np.frombuffer(text.encode(), np.uint8)
+
+
+def _unpacked(arrays: Arrays, name: str, default: Any) -> Any:
+    return json.loads(arrays[name].tobytes()) if name in arrays else default
 
 
 def read_geometry(path: Path, front: Front) -> Solution:
@@ -109,7 +116,8 @@ def read_geometry(path: Path, front: Front) -> Solution:
         problem = _problem(arrays, about, pairs, front, path.parent)
         if "paths" not in arrays:
             return Solution(front, problem)
-        return Solution(front, problem, _paths(arrays, pairs), _backdrop(arrays, about))
+        parking = tuple(Parking(*entry) for entry in _unpacked(arrays, "parking", []))
+        return Solution(front, problem, _paths(arrays, pairs), _backdrop(arrays, about), parking)
 
 
 def _problem(
@@ -155,12 +163,18 @@ def _tuples(value: Any) -> Any:
 
 def _paths(arrays: Arrays, pairs: list[Pair]) -> DrivenPaths:
     paths = np.split(arrays["paths"].astype(np.intp), np.cumsum(arrays["leg_points"])[:-1])
-    legs = map(Leg, paths, arrays["leg_cost"].tolist(), arrays["leg_metres"].tolist())
+    turns = arrays.get("leg_turns", np.zeros(len(pairs), int)).tolist()
+    directions = (
+        tuple(Step(*step) for step in steps)
+        for steps in _unpacked(arrays, "directions", [()] * len(pairs))
+    )
+    costs, metres = arrays["leg_cost"].tolist(), arrays["leg_metres"].tolist()
+    legs = map(Leg, paths, costs, metres, turns, directions)
     return DrivenPaths(arrays["lonlat"], dict(zip(pairs, legs, strict=True)))
 
 
 def _backdrop(arrays: Arrays, about: dict[str, Any]) -> Backdrop:
     streets = arrays["street_lonlat"], arrays["street_ends"], arrays["street_major"]
-    names = json.loads(arrays["street_names"].tobytes()) if "street_names" in arrays else [""]
+    names = _unpacked(arrays, "street_names", [""])
     name_of = arrays.get("street_name_of", np.zeros(len(streets[1]), np.int32))
     return Backdrop(*streets, about["credit"], tuple(names), name_of)
