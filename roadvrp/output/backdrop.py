@@ -64,9 +64,7 @@ def nearby_streets(network: Network, driven: Floats) -> Backdrop:
     names = network.street_names[arcs].tolist()
     number = {name: at for at, name in enumerate(dict.fromkeys(names))}
     name_of = np.array([number[name] for name in names], np.int32)
-    return Backdrop(
-        network.lonlat[nodes], ends, major, network.credit, tuple(number), name_of
-    )
+    return Backdrop(network.lonlat[nodes], ends, major, network.credit, tuple(number), name_of)
 
 
 def _one_a_street(network: Network, arcs: Ints) -> Ints:

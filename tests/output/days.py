@@ -32,8 +32,12 @@ def day_instance(priced=False, matrix=False):
         "B": {"windows": [(9 * HOUR, 10 * HOUR), (14 * HOUR, 15 * HOUR)], "pickup": 4},
         "ice": {"skills": ["cold"]},
     }
-    stops = [Stop(name, *place, 0) for name, place in zip(IDS, lonlat(CORNERS).tolist(), strict=True)]
-    stops[2:] = (replace(one, demand=1, service_minutes=10, **rules.get(one.id, {})) for one in stops[2:])
+    stops = [
+        Stop(name, *place, 0) for name, place in zip(IDS, lonlat(CORNERS).tolist(), strict=True)
+    ]
+    stops[2:] = (
+        replace(one, demand=1, service_minutes=10.0, **rules.get(one.id, {})) for one in stops[2:]
+    )
     prices = {"fixed_cost": 40, "cost_per_hour": 30} if priced else {}
     pause = {"break_window": (8.5 * HOUR, 8.75 * HOUR), "break_seconds": 900}
     fleet = (
@@ -43,7 +47,9 @@ def day_instance(priced=False, matrix=False):
     )
     blocks = np.abs(CORNERS[:, None] - CORNERS).sum(axis=2)
     travel = TravelMatrix(BLOCK_SECONDS * blocks) if matrix else None
-    return Instance("monday", None, None, stops, vehicle_types=fleet, depots=2, matrix=travel), blocks
+    return Instance(
+        "monday", None, None, stops, vehicle_types=fleet, depots=2, matrix=travel
+    ), blocks
 
 
 def working_day(criterion="mssc", *, baseline=False, priced=False, streets=True):
@@ -51,11 +57,18 @@ def working_day(criterion="mssc", *, baseline=False, priced=False, streets=True)
     instance, blocks = day_instance(priced, matrix=not streets)
     metres = BLOCK_METRES * blocks if streets else None
     problem = Problem.of(instance, BLOCK_SECONDS * blocks, "seconds", metres)
-    problem, types = replace(problem, allow_unserved=True), {one.id: one for one in instance.vehicle_types}
+    problem, types = (
+        replace(problem, allow_unserved=True),
+        {one.id: one for one in instance.vehicle_types},
+    )
 
     def plan(routes, unserved=()):
-        trips = [evaluate_route(problem, Vehicle(name, types[name]), routes[name]) for name in routes]
-        return replace(plan_of(problem, trips, criterion, unserved), reasons=(REASON,) * len(unserved))
+        trips = [
+            evaluate_route(problem, Vehicle(name, types[name]), routes[name]) for name in routes
+        ]
+        return replace(
+            plan_of(problem, trips, criterion, unserved), reasons=(REASON,) * len(unserved)
+        )
 
     before = plan(YESTERDAY) if baseline else None
     problem = with_drivers(problem, ["spare"], before)
@@ -70,5 +83,3 @@ def straight(places, routes):
     matrix = TravelMatrix(np.ones((len(stops),) * 2))
     problem = Problem.of(Instance("sea", 9, 1, stops, matrix=matrix), matrix.seconds, "seconds")
     return finish(problem, None, Front("mssc", (score(problem, routes, "mssc"),), "seconds", 0), 0)
-
-

@@ -13,10 +13,10 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from roadvrp import Front, InputError, Instance, Result, Stop, TravelMatrix, VehicleType
+from roadvrp import Front, InputError, Result, VehicleType
 from roadvrp.api.finishing import finish
 from roadvrp.cli.summary import print_summary
-from roadvrp.problem.evaluation import evaluate_route, plan_of, score
+from roadvrp.problem.evaluation import evaluate_route, plan_of
 from roadvrp.problem.problem import Problem
 from roadvrp.problem.sites import Sites
 from tests.output.days import ANNA, BIKE, CORNERS, REASON, straight, working_day
@@ -72,7 +72,9 @@ def test_a_mixed_fleet_has_a_line_for_each_vehicle_in_the_sol(tmp_path):
         VehicleType("type1", 2, 9, names=("1", "3")),
         VehicleType("type2", 2, 5, start=1, end=1, names=("2", "4")),
     )
-    problem = Problem("mixed", sites.among(range(5)), np.zeros(5), types, sites, "at-most", depots=2)
+    problem = Problem(
+        "mixed", sites.among(range(5)), np.zeros(5), types, sites, "at-most", depots=2
+    )
     named = {vehicle.name: vehicle for vehicle in problem.vehicles}
     trips = [evaluate_route(problem, named["3"], [2]), evaluate_route(problem, named["2"], [4, 3])]
     front = Front("none", (plan_of(problem, trips, "none"),), "distance", 0)
@@ -89,7 +91,9 @@ def test_the_summary_has_each_route_and_each_unserved_stop(capsys):
     assert lines[at + 1] == f"{ANNA} 08:01-09:21 80.0 2 4 of 9 2.2"
     assert lines[at + 2].endswith("09:00-09:46 46.0 3 3 1.6")
     assert lines[at + 3 : at + 5] == ["Unserved: 1 stop.", f"ice: {REASON}"]
-    assert "Its routes take from 46 to 80 minutes. To even them out, solve with `balance=15`." in lines
+    assert (
+        "Its routes take from 46 to 80 minutes. To even them out, solve with `balance=15`." in lines
+    )
     assert any(line.startswith("Every plan that is more compact has more cross") for line in lines)
 
 
@@ -103,7 +107,11 @@ def test_the_second_axis_is_named_for_what_it_is(capsys, tmp_path):
     assert not any("compact" in line.lower() for line in lines)
     table = result.table()
     assert list(table["stops_moved"]) == [1, 0]
-    assert table.loc[0, ["time_min", "shortest_day_min", "longest_day_min"]].tolist() == [38, 46, 80]
+    assert table.loc[0, ["time_min", "shortest_day_min", "longest_day_min"]].tolist() == [
+        38,
+        46,
+        80,
+    ]
     assert not {"clustering", "more_compact_pct"} & set(table)
     (picture,) = result.export(tmp_path / "day.svg")
     assert "Stops moved" in picture.read_text(encoding="utf-8")
@@ -114,13 +122,22 @@ def test_layers_have_vehicles_times_depots_and_unserved_stops():
     result = working_day(baseline=True)
     routes, stops = result.routes(0), result.stops(0).set_index("id")
     columns = ["vehicle", "departure", "end", "duration_min"]
-    assert routes[columns].to_numpy().tolist() == [[ANNA, "08:01", "09:21", 80], [BIKE, "09:00", "09:46", 46]]
+    assert routes[columns].to_numpy().tolist() == [
+        [ANNA, "08:01", "09:21", 80],
+        [BIKE, "09:00", "09:46", 46],
+    ]
     # The open route starts at the second depot, and ends at its last stop.
     assert np.allclose(np.array(routes.geometry[1].coords)[[0, -1]], lonlat(CORNERS[[1, 6]]))
     assert list(stops["kind"]) == ["depot"] * 2 + ["stop"] * 5 + ["unserved"]
     assert stops.loc["ice", "reason"] == REASON
     columns = ["window", "arrival", "service_start", "previous_vehicle", "parking"]
-    assert list(stops.loc["B", columns]) == ["09:00-10:00; 14:00-15:00", "08:22", "09:00", "spare", MOVED]
+    assert list(stops.loc["B", columns]) == [
+        "09:00-10:00; 14:00-15:00",
+        "08:22",
+        "09:00",
+        "spare",
+        MOVED,
+    ]
     assert result.stops("baseline").set_index("id").loc["E", "reason"] == "not in the baseline"
     assert result.routes("all").groupby("vehicle")["stroke"].nunique().tolist() == [1, 1]
 
@@ -173,7 +190,9 @@ def test_straight_legs_on_earth_cross_where_their_lines_do():
 def test_lines_and_territories_are_cut_at_the_180th_meridian():
     places = [(179.98, -16.0), (179.99, -16.01), (-179.99, -16.03), (179.97, -16.0)]
     result = straight(places, [[1, 2], [3]])
-    across, near = (shapely.geometry.mapping(line)["coordinates"] for line in result.routes().geometry)
+    across, near = (
+        shapely.geometry.mapping(line)["coordinates"] for line in result.routes().geometry
+    )
     assert across == (
         ((179.98, -16.0), (179.99, -16.01), (180, -16.02)),
         ((-180, -16.02), (-179.99, -16.03), (-180, -16.02)),
@@ -202,13 +221,15 @@ def test_the_geopackage_has_a_default_style_for_each_layer(tmp_path):
 def test_a_notebook_shows_the_summary_and_the_map_with_text_as_text():
     page = working_day()._repr_html_()
     assert "data:image/png;base64,iVBOR" in page and "08:01-09:21" in page
-    assert "&lt;cold&gt;" in page and "<script" not in page and "onerror=\"" not in page
+    assert "&lt;cold&gt;" in page and "<script" not in page and 'onerror="' not in page
 
 
 def test_a_vehicles_picture_numbers_its_stops_and_names_its_streets():
     result = working_day()
     solution = result._solution
-    named = replace(solution.backdrop, names=("High Street",), name_of=solution.backdrop.name_of * 0)
+    named = replace(
+        solution.backdrop, names=("High Street",), name_of=solution.backdrop.name_of * 0
+    )
     axes = Result(replace(solution, backdrop=named)).plot(0, vehicle=ANNA).axes[0]
     texts = [text.get_text() for text in axes.texts]
     assert [text for text in texts if text.isdigit()] == ["1", "2"]

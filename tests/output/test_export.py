@@ -73,7 +73,8 @@ def test_a_geopackage_without_crossings_still_has_that_layer(export):
         "routes": "LineString",
         "stops": "Point",
         "crossings": "Point",
-        "territories": "MultiPolygon", "layer_styles": None,
+        "territories": "MultiPolygon",
+        "layer_styles": None,
     }
     assert pyogrio.read_dataframe("plan.gpkg", layer="crossings").empty
 

@@ -10,10 +10,10 @@ from playwright.sync_api import expect
 from roadvrp import Result
 from tests.output.days import ANNA, BIKE, REASON, straight, working_day
 from tests.output.towns import (
-    MOVED,
     BASELINE,
     CREDIT,
     HTML,
+    MOVED,
     ONE_VAN,
     PLANS,
     benchmark,
@@ -241,12 +241,19 @@ def test_a_replan_lists_what_changed_and_what_is_unserved(visit, tmp_path, stree
     result = working_day("changes", baseline=True, priced=True, streets=streets)
     page = visit(result, plan=0)
     expect(page.locator("#unserved li")).to_have_text([f"ice{REASON}"])
-    changes = [f"D{ANNA} → {BIKE}", f"Bspare (gone) → {ANNA}", f"Enew → {BIKE}", f"ice{BIKE} → unserved"]
+    changes = [
+        f"D{ANNA} → {BIKE}",
+        f"Bspare (gone) → {ANNA}",
+        f"Enew → {BIKE}",
+        f"ice{BIKE} → unserved",
+    ]
     expect(page.locator("#changes li")).to_have_text(changes)
     expect(page.locator("#chart")).to_contain_text("Stops moved")
     expect(page.locator("#figure-day")).to_have_text("46–80")
     assert "compact" not in page.locator("body").inner_text().lower()
-    marks = (page.locator(f"{MAP} {kind}") for kind in (".depot", ".unserved path", ".changed path"))
+    marks = (
+        page.locator(f"{MAP} {kind}") for kind in (".depot", ".unserved path", ".changed path")
+    )
     assert [mark.get_attribute("d").count("M") for mark in marks] == [2, 1, 1]
     expect(page.locator(f"{MAP} .territories path")).to_have_count(0)
     page.check("#show-territories")

@@ -110,7 +110,8 @@ def test_a_full_disk_leaves_the_earlier_export(tmp_path, monkeypatch, name):
 )
 def test_a_side_file_is_replaced_only_while_it_is_as_we_wrote_it(tmp_path, name, options, side):
     swapped = small_town()._solution
-    swapped = replace(swapped, front=replace(swapped.front, plans=swapped.front.plans[1:] * 2))
+    first, *others = swapped.front.plans
+    swapped = replace(swapped, front=replace(swapped.front, plans=(*others, first)))
     with warnings.catch_warnings(action="error"):
         files = small_town().export(tmp_path / name, **options)
         before = (tmp_path / side).read_bytes()
@@ -147,5 +148,7 @@ def test_vehicles_get_safe_and_distinct_file_names(names):
     tags = file_tags(names)
     assert len({tag.casefold() for tag in tags}) == len(names)
     for name, tag in zip(names, tags, strict=True):
-        assert 0 < len(tag.encode()) < 100 and ".." not in tag and not set(tag) & set('/\\:*?"<>|\0')
+        assert (
+            0 < len(tag.encode()) < 100 and ".." not in tag and not set(tag) & set('/\\:*?"<>|\0')
+        )
         assert tag == name or name not in ("a-2", "a_b")

@@ -94,7 +94,9 @@ def _stops(style: Element, layer: Layer) -> None:
         "stop": disc,
         "unserved": _marker("triangle", "4.2", "#ffffff", **warning),
     }
-    _categories(style, "kind", {kind: (kind, _symbol("marker", one)) for kind, one in marks.items()})
+    _categories(
+        style, "kind", {kind: (kind, _symbol("marker", one)) for kind, one in marks.items()}
+    )
     style.set("labelsEnabled", "1")
     settings = SubElement(SubElement(style, "labeling", type="simple"), "settings")
     font = {"fontSize": "6.5", "fontWeight": "75", "textColor": "28,37,48,255"}

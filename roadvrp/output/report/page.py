@@ -31,11 +31,15 @@ class _Axis(NamedTuple):
 
 
 def _compactness(measure: str) -> _Axis:
-    return _Axis("What compactness costs", "compactness", "More compact", f"is the fall in {measure}")
+    return _Axis(
+        "What compactness costs", "compactness", "More compact", f"is the fall in {measure}"
+    )
 
 
 _AXES = {
-    "mssc": _compactness("the sum of squared distances from each stop to its route's centre (MSSC)"),
+    "mssc": _compactness(
+        "the sum of squared distances from each stop to its route's centre (MSSC)"
+    ),
     "msc": _compactness("the sum of the distances between stops on the same route (MSC)"),
     "dmin": _compactness("the largest distance between two stops on the same route (DMin)"),
     "crossings": _Axis("What untangling costs", "crossings"),

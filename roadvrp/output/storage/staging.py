@@ -141,12 +141,11 @@ def locked(folder: Path) -> Iterator[None]:
 
 
 def _recover(folder: Path, min_age: float) -> None:
-    hidden = [path for path in folder.iterdir() if _HIDDEN.fullmatch(path.name)]
-    for journal in (path for path in hidden if path.name.endswith(_JOURNAL)):
+    for journal in sorted(folder.glob(f".roadvrp-*-{_JOURNAL}")):
         if moves := _read_journal(journal):
             _finish(folder, *moves, since=journal.stat().st_mtime_ns)
             journal.unlink()
-    for path in hidden:
+    for path in [path for path in folder.iterdir() if _HIDDEN.fullmatch(path.name)]:
         if path.is_file() and (not min_age or time.time() - path.stat().st_ctime > min_age):
             path.unlink()
 
