@@ -1,5 +1,6 @@
 """From a solver's bare front to a result with paths, metrics and a chosen plan."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -10,7 +11,8 @@ from roadvrp.metrics.scoring import plan_metrics
 from roadvrp.output.backdrop import nearby_streets
 from roadvrp.output.result import Result
 from roadvrp.output.solution import Solution
-from roadvrp.problem.front import Front, choose
+from roadvrp.problem.criteria import Criterion
+from roadvrp.problem.front import Front, Plan, choose, crossing_count
 from roadvrp.problem.problem import LegTable, Matrix, Pair, Problem
 
 if TYPE_CHECKING:
@@ -26,7 +28,9 @@ def finish(problem: Problem, router: "Router | None", front: Front, max_extra: f
     plans = [*front.plans, *([front.baseline] if front.baseline else [])]
     problem, paths = with_driven_legs(problem, router, plans)
     metrics = plan_metrics(problem.sites, [plan.routes for plan in plans], paths)
-    plans = [replace(plan, metrics=scores) for plan, scores in zip(plans, metrics, strict=True)]
+    plans = [
+        _measured(plan, one, front.criterion) for plan, one in zip(plans, metrics, strict=True)
+    ]
     found = tuple(plans[: len(front.plans)])
     front = replace(
         front,
@@ -42,6 +46,13 @@ def finish(problem: Problem, router: "Router | None", front: Front, max_extra: f
         return Result(Solution(front, problem))
     backdrop = nearby_streets(router.network, paths.lonlat)
     return Result(Solution(front, problem, paths, backdrop, router.parking))
+
+
+def _measured(plan: Plan, metrics: Mapping[str, float | None], criterion: Criterion) -> Plan:
+    """Add the metrics, one of which is the criterion itself where that is the crossings."""
+    plan = replace(plan, metrics=metrics)
+    value = crossing_count(plan) if criterion == "crossings" else plan.clustering
+    return replace(plan, clustering=float(value or 0))
 
 
 def _only(legs: list[Pair], matrix: Matrix) -> LegTable:
