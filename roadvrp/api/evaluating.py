@@ -25,7 +25,7 @@ from roadvrp.inputs.plans.reading import frame_plans, listed_plan, read_plans
 from roadvrp.inputs.plans.written import StopIds, WrittenPlan, match_vehicles
 from roadvrp.inputs.tables import told_apart
 from roadvrp.inputs.vrplib.weights import EuclideanMatrix
-from roadvrp.metrics.scoring import Convention, check_convention, plan_metrics
+from roadvrp.metrics.scoring import Convention, check_convention, measure_plans
 from roadvrp.output.result import Result
 from roadvrp.output.tables import sol_vehicles
 from roadvrp.problem.criteria import clustering
@@ -136,7 +136,7 @@ def evaluate(
     ]
     problem, paths = with_driven_legs(problem, router, possible)
     judged = [_judged(problem, one, options.without) for one in written]
-    metrics = plan_metrics(problem.sites, [plan.routes for plan, _ in judged], paths, convention)
+    metrics = measure_plans(problem, [plan for plan, _ in judged], paths, convention)
     sites = problem.sites
     return [
         Evaluation(

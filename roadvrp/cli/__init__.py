@@ -12,6 +12,7 @@ from roadvrp.errors import RoadVRPError, RoadVRPWarning, spelling_options
 
 # In the order of use. Each module has a `command`, and imports heavy libraries only inside it.
 _COMMANDS = {
+    "example": "example",
     "gen": "gen",
     "import": "import_stops",
     "solve": "solve",

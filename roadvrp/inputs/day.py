@@ -57,8 +57,11 @@ class Day:
         tables: list[StopList | FleetTable] = [self.stops, *filter(None, [self.fleet])]
         lines = []
         for table in tables:
-            pairs = (f"{role} from {listing(names)}" for role, names in table.taken.items())
-            lines.append(f"Columns of {table.source}: {', '.join(pairs) or 'none but its points'}.")
+            parts = (
+                role if names == [role] else f"{role} from {listing(names)}"
+                for role, names in table.taken.items()
+            )
+            lines.append(f"Columns of {table.source}: {', '.join(parts) or 'only its points'}.")
         if own := self.stops.spare_columns:
             lines.insert(1, f"Carried through to the outputs: {listing(own)}.")
         return "\n".join(lines)

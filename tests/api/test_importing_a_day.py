@@ -275,7 +275,7 @@ def test_the_command_says_which_column_it_took_for_what(cli, load):
     load()
     tables = "--vehicles", "vehicles.csv", "--matrix", "matrix.csv", "--distances", "distances.csv"
     told = cli("import", "stops.csv", *tables, "--fleet-columns", "max_km=none").stdout
-    for words in ("load in pallets from 'pallets'", "outputs: 'note'", "shift from 'shift'"):
+    for words in ("load in pallets from 'pallets'", "outputs: 'note'", "end, shift, max_hours"):
         assert words in told
     assert "max_km" not in told
 
@@ -342,3 +342,13 @@ def test_the_front_of_another_day_is_matched_by_id(cli):
 def test_a_wrong_type_is_refused_by_its_argument(load, argument):
     with pytest.raises(InputError, match=f"`{argument}`"):
         load(**{argument: 3})
+
+
+def test_the_example_imports_without_a_warning_and_never_replaces_an_edited_copy(cli):
+    cli("example")
+    assert cli("import", "day.xlsx", "--network", "sample").stderr == ""
+    day = Instance.load()
+    assert [kind.id for kind in day.vehicle_types] == ["van", "fridge"]
+    assert (day.stops[1].id, day.stops[1].properties["phone"]) == ("001", "+44 7700 900107")
+    save_workbook("day.xlsx", Stops=STOPS)
+    assert "already there" in cli("example", ok=False).output

@@ -185,8 +185,8 @@ class RuleReader:
 
         If they do not, they are carried through like any of the user's own, with a warning.
         """
-        needed = 1 if self._is_sure(role, columns) else len(readable) / 2
-        if not readable and not getattr(self._asked, role):
+        needed = min(1, len(readable)) if self._is_sure(role, columns) else len(readable) / 2
+        if not readable and not self._is_sure(role, columns):
             return False
         if is_sure or getattr(self._asked, role) or sum(readable) >= needed:
             self._stops.taken.setdefault(role, []).extend(columns)
@@ -289,7 +289,8 @@ class RuleReader:
         whole = [] if names_ends and asked.window is None else self._candidates("window")
         for column in whole:
             self._add_windows("window", [column], self._parsed([column], values.parse_windows))
-        if not names_ends and (asked.window is not None or "window" in self._stops.taken):
+        has_whole = any("windows" in entry.rules for entry in self._stops.entries)
+        if not names_ends and (asked.window is not None or has_whole):
             return
         opens, closes = self._candidates("opens"), self._candidates("closes")
         for at in range(max(len(opens), len(closes))):
