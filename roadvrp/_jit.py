@@ -18,6 +18,7 @@ import numba
 from numba.core import caching, event, serialize, sigutils
 
 from roadvrp._files import cache_folder
+from roadvrp._inlining import link_only
 from roadvrp._progress import say
 from roadvrp.errors import warn
 
@@ -39,8 +40,12 @@ def lean_kernel(function: Function) -> Function:
 
 def inner_kernel(function: Function) -> Function:
     """Inline a lean kernel into the kernels that call it, which spares passing its many arrays."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(Function, numba.njit(_nrt=False, error_model="numpy", **options)(function))
+    return cast(Function, link_only(function, inline=True))
+
+
+def shared_kernel(function: Function) -> Function:
+    """Compile a large inner kernel once, as a function that the other kernels call."""
+    return cast(Function, link_only(function, inline=False))
 
 
 def is_compiled(function: Callable[..., Any]) -> bool:

@@ -1,17 +1,19 @@
 """`roadvrp.solve`."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
-from roadvrp._files import PathLike
-from roadvrp._progress import progress_bar, say
+from roadvrp._progress import progress_bar
 from roadvrp.api.finishing import check_max_extra, finish
-from roadvrp.api.opening import ProblemOptions, Source, open_problem
+from roadvrp.api.opening import ProblemOptions, Source, open_problem, with_drivers
 from roadvrp.output.result import Result
 from roadvrp.problem.criteria import Criterion
-from roadvrp.problem.evaluation import score
+from roadvrp.problem.evaluation import plan_of, score, trips_of
 from roadvrp.problem.fleet import Fleet
-from roadvrp.problem.front import DEFAULT_MAX_EXTRA
+from roadvrp.problem.front import DEFAULT_MAX_EXTRA, Plan
 from roadvrp.search import driver
+from roadvrp.search.tuned.untangling import likely_legs
 
 
 def solve(
@@ -24,29 +26,85 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     k: int | None = None,
-    fleet: Fleet = "exact",
+    fleet: Fleet | None = None,
     max_extra: float = DEFAULT_MAX_EXTRA,
-    baseline: PathLike | None = None,
+    baseline: Any = None,
+    allow_unserved: bool = False,
+    balance: float | None = None,
+    without: Sequence[str] = (),
+    rounding: str | None = None,
     progress: bool = False,
 ) -> Result:
-    """Search for the front of an Instance, an instance.json or a VRPLIB file.
+    """Search for the trade-off between cost and a second objective.
 
-    The search ends at `generations` or `time_limit` seconds, whichever comes first; with neither,
-    its effort follows the instance's size. Without a time limit, a seed gives the same front on any
-    number of threads. Ctrl-C returns the best front so far. `baseline` names a file with today's
-    plan, to start from and compare with. The chosen plan is the most compact one within
-    `max_extra` per cent of the cheapest.
+    Ctrl-C returns the best front so far.
+
+    Parameters
+    ----------
+    instance
+        An `Instance`, or the path of an instance.json or a VRPLIB file.
+    criterion
+        The second objective: compactness by "mssc", "msc" or "dmin"; "crossings"; "changes", the
+        stops that have another vehicle than in the `baseline`; or "none", for cost alone.
+    preset
+        "tuned", or "paper" for the paper's own algorithm.
+    generations, time_limit
+        The search ends at whichever comes first; the limit is in seconds. With neither, its effort
+        follows the instance's size.
+    seed, threads
+        Without a time limit, a seed gives the same front on any number of threads.
+    k
+        The number of like vehicles, if not the instance's own.
+    fleet
+        "exact" uses every vehicle, "at-most" some of them, and "free" as many as are needed. The
+        default is "exact" for K like vehicles, and "at-most" for a fleet of vehicle types.
+    max_extra
+        The chosen plan is the least tangled within this many per cent of the cheapest.
+    baseline
+        Today's plan, to start from and compare with: anything that `evaluate` takes as a plan. It
+        may lack stops, have cancelled ones, and break rules.
+    allow_unserved
+        Leave out the stops that cannot be fitted in, lowest priority first, rather than refuse.
+    balance
+        Keep each route's duration within this many per cent of the mean.
+    without
+        Vehicles that do not drive, each by its name or by the id of its type.
+    rounding
+        For a VRPLIB file: "round", "dimacs" or "exact".
+    progress
+        Show progress on standard error.
+
+    Returns
+    -------
+    Result
+        The front, with its chosen plan and all that it takes to draw and export it.
+
+    Raises
+    ------
+    InputError
+        If a file or an argument is wrong.
+    InfeasibleError
+        If no plan keeps the rules, or none was found.
+
+    Examples
+    --------
+    >>> result = solve(generate(n=30, k=3, network="sample"), criterion="crossings")
+    >>> len(result.plan().routes)
+    3
     """
     driver.check_settings(preset, generations, time_limit, seed, threads)
     check_max_extra(max_extra)
-    problem, router = open_problem(instance, ProblemOptions(k, fleet), threads=threads)
-    starts = []
+    options = ProblemOptions(k, fleet, rounding, allow_unserved, balance, without)
+    problem, router = open_problem(instance, options, threads=threads)
+    driver.check_search(problem, criterion, preset, has_baseline=baseline is not None)
     if baseline is not None:
         from roadvrp.api.evaluating import read_baseline
 
-        starts.append(read_baseline(baseline, problem).routes)
-    if progress and not driver.is_compiled(preset):
-        say("Compiling the search. This takes up to half a minute, and only the first time.")
+        baseline = read_baseline(__import__("pathlib").Path(baseline), problem)
+        if not isinstance(baseline, Plan):
+            baseline = score(problem, baseline, "none")
+    problem = with_drivers(problem, options.without, baseline)
+    paths = router.paths(likely_legs(problem)) if router and criterion == "crossings" else None
     with progress_bar("Searching", shown=progress) as report:
         front = driver.search(
             problem,
@@ -56,9 +114,12 @@ def solve(
             time_limit=time_limit,
             seed=seed,
             threads=threads,
-            starts=starts,
+            baseline=baseline,
+            paths=paths,
             report=report,
+            progress=progress,
         )
-    if starts:
-        front = replace(front, baseline=score(problem, starts[0], criterion))
+    if baseline is not None:
+        scored = plan_of(problem, trips_of(problem, baseline), criterion, baseline.unserved)
+        front = replace(front, baseline=scored)
     return finish(problem, router, front, max_extra)

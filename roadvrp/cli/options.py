@@ -7,10 +7,11 @@ import click
 instance = click.argument("instance", type=click.Path(path_type=Path), default="instance.json")
 criterion = click.option(
     "--criterion",
-    type=click.Choice(["mssc", "msc", "dmin", "none"]),
+    type=click.Choice(["mssc", "msc", "dmin", "crossings", "changes", "none"]),
     default="mssc",
     show_default=True,
-    help="How compactness is measured; none plans for cost alone.",
+    help="The second aim: compactness (mssc, msc, dmin), crossings, stops moved from the "
+    "baseline (changes), or none, for cost alone.",
 )
 k = click.option("--k", type=click.IntRange(min=1), help="Vehicles, if not the instance's own.")
 fleet = click.option(

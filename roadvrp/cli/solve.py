@@ -16,18 +16,22 @@ from roadvrp.cli import options
 @options.k
 @options.fleet
 @options.max_extra
+@options.allow_unserved
+@options.balance
 @click.option(
     "--baseline",
     type=click.Path(path_type=Path),
     metavar="PLAN",
     help="Today's plan, to start from and compare with: any file that evaluate reads.",
 )
+@options.without
+@options.rounding
 @options.preset
 @options.seed
 @options.threads
 @options.out_folder
 def command(instance: Path, output: Path, **settings: Any) -> None:
-    """Find the trade-off between travel time and compactness.
+    """Find the trade-off between cost and tidiness.
 
     INSTANCE is an instance.json (the default) or a VRPLIB .vrp file. Ctrl-C stops the search and
     writes the best plans so far.

@@ -1,1 +1,1 @@
-"""NSGA-II and its breeders. Private: import from `roadvrp`."""
+"""The search: NSGA-II with two breeders, `tuned` and `paper`. Private: import from `roadvrp`."""

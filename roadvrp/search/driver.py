@@ -1,32 +1,36 @@
-"""From a problem to its front: choose a breeder, run the loop, and score the answer exactly."""
+"""From a problem to its front: choose a breeder, run NSGA-II, and report what it found."""
 
 import math
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from importlib import import_module
 from numbers import Real
-from typing import Any, Literal
+from typing import Literal, get_args
 
 import numpy as np
 
+from roadvrp._checks import check_choice
+from roadvrp._jit import compilation_progress
 from roadvrp._parallel import usable_cores
-from roadvrp._wording import counted
-from roadvrp.errors import InfeasibleError, InputError
-from roadvrp.problem.criteria import Criterion, Routes, check_criterion
+from roadvrp.errors import InputError, option
+from roadvrp.problem.criteria import Criterion, check_criterion
 from roadvrp.problem.evaluation import score
-from roadvrp.problem.feasibility import check_solvable
-from roadvrp.problem.front import Front, Plan, strict_front, thinned
+from roadvrp.problem.feasibility import check_solvable, unservable_stops
+from roadvrp.problem.front import Front, Plan
+from roadvrp.problem.paths import DrivenPaths
 from roadvrp.problem.problem import Problem
-from roadvrp.search.individual import Individual, to_routes, to_tour
+from roadvrp.search.individual import Individual, to_tour
 from roadvrp.search.nsga2 import Breeder, evolve
+from roadvrp.search.reporting import Reporter
 from roadvrp.search.run import Run
+from roadvrp.search.tuned import budget
+from roadvrp.search.tuned.breeder import TunedBreeder
+from roadvrp.search.tuned.day_model import vehicle_classes
 
 Preset = Literal["tuned", "paper"]
-_BREEDERS = {"tuned": "TunedBreeder", "paper": "PaperBreeder"}
 
 
 def search(
@@ -38,28 +42,46 @@ def search(
     time_limit: float | None = None,
     seed: int = 0,
     threads: int | None = None,
-    starts: Sequence[Routes] = (),
+    baseline: Plan | None = None,
+    paths: DrivenPaths | None = None,
     report: Callable[[float], None] | None = None,
+    progress: bool = False,
 ) -> Front:
-    """The front found, without metrics. On Ctrl-C it is the best so far, marked incomplete."""
+    """Search for the front, without metrics. On Ctrl-C it is the best so far, marked incomplete.
+
+    The search also starts from the `baseline`. To count crossings on streets, it needs the
+    `paths` of `likely_legs`. `report` is told the share of the run that is done, and with
+    `progress` a first compilation says so.
+    """
     check_settings(preset, generations, time_limit, seed, threads)
-    check_criterion(criterion, problem.sites)
+    check_search(problem, criterion, preset, baseline is not None)
     check_solvable(problem)
+    unservable = unservable_stops(problem) if problem.allow_unserved else {}
     if generations is None and time_limit is None:
-        generations = _module(preset).default_generations(problem)
+        generations = _default_generations(problem, criterion, preset)
     threads = threads or usable_cores()
-    given = [score(problem, routes, criterion) for routes in starts]
+    starts = [_individual(problem, criterion, baseline)] if baseline else []
     with ThreadPoolExecutor(threads) as pool:
         run = Run(seed, pool, generations, time_limit, report or (lambda done: None), threads)
-        breeder: Breeder = _breeder_class(preset)(problem, criterion, run)
-        breeder.compile()
+        with compilation_progress(shown=progress):
+            breeder = (
+                TunedBreeder(problem, criterion, run, unservable, paths)
+                if preset == "tuned"
+                else _paper_breeder(problem, criterion, run)
+            )
+            breeder.compile()
+        # The paper's breeder has no way to complete a plan.
+        usable = [one for one in starts if preset == "tuned" or one.tour[-1] < 0]
         run.started = time.perf_counter()
         with _stopping_on_ctrl_c(run):
-            found = evolve(breeder, run, [_individual(problem, plan) for plan in given])
+            found = evolve(breeder, run, usable)
         seconds = run.seconds
-    plans = _exact_front(problem, criterion, found, given)
+    del breeder
+    reporter = Reporter(problem, criterion, vehicle_classes(problem, criterion), unservable)
+    feasible = [one for one in found if not one.violation]
+    plans = reporter.front(feasible + [one for one in starts if not one.violation])
     if not plans:
-        raise _no_plan(problem, run)
+        raise KeyboardInterrupt() if run.interrupted else reporter.failure(found[0])
     settings = {
         "preset": preset,
         "seed": seed,
@@ -67,21 +89,15 @@ def search(
         "time_limit": time_limit,
         "fleet": problem.fleet,
     }
-    return Front(
-        criterion,
-        plans,
-        problem.cost_unit,
-        seconds,
-        complete=not run.interrupted,
-        settings=settings,
-    )
+    complete = not run.interrupted
+    return Front(criterion, plans, problem.cost_unit, seconds, 0, complete, settings=settings)
 
 
 def check_settings(
     preset: str, generations: int | None, time_limit: float | None, seed: int, threads: int | None
 ) -> None:
-    if preset not in _BREEDERS:
-        raise InputError(f"Unknown preset {preset!r}. Use one of {', '.join(_BREEDERS)}.")
+    """Refuse settings of the wrong type or range."""
+    check_choice("preset", preset, get_args(Preset))
     if time_limit is not None and not (isinstance(time_limit, Real) and 0 < time_limit < math.inf):
         raise InputError(f"The time limit must be a positive number, not {time_limit!r}.")
     for name, value, least in (
@@ -95,16 +111,35 @@ def check_settings(
             raise InputError(f"{name} must be a whole number of {least} or more, not {value!r}.")
 
 
-def is_compiled(preset: Preset) -> bool:
-    return bool(_breeder_class(preset).is_compiled())
+def check_search(
+    problem: Problem, criterion: Criterion, preset: Preset, has_baseline: bool
+) -> None:
+    """Refuse a criterion or a preset that does not suit the problem."""
+    check_criterion(criterion, problem.sites)
+    if criterion == "changes" and not has_baseline:
+        raise InputError(
+            f"{option('criterion', 'changes')} counts the stops that change their vehicle, so it "
+            f"needs the plan to compare with. Give it with {option('baseline')}."
+        )
+    if preset == "paper":
+        paper, remedy = option("preset", "paper"), f"Use {option('preset', 'tuned')}."
+        problem.require_capacitated(paper, remedy)
+        if criterion in ("crossings", "changes"):
+            raise InputError(f"{paper} does not model the criterion {criterion}. {remedy}")
 
 
-def _module(preset: Preset) -> Any:
-    return import_module(f"roadvrp.search.{preset}.breeder")
+def _default_generations(problem: Problem, criterion: Criterion, preset: Preset) -> int:
+    if preset == "tuned":
+        return budget.default_generations(problem, criterion)
+    from roadvrp.search.paper.breeder import default_generations
+
+    return default_generations(problem)
 
 
-def _breeder_class(preset: Preset) -> Any:
-    return getattr(_module(preset), _BREEDERS[preset])
+def _paper_breeder(problem: Problem, criterion: Criterion, run: Run) -> Breeder:
+    from roadvrp.search.paper.breeder import PaperBreeder
+
+    return PaperBreeder(problem, criterion, run)
 
 
 @contextmanager
@@ -126,34 +161,26 @@ def _stopping_on_ctrl_c(run: Run) -> Iterator[None]:
         signal.signal(signal.SIGINT, previous)
 
 
-def _individual(problem: Problem, plan: Plan) -> Individual:
-    loads = (problem.route_load(route) for route in plan.routes)
-    overload = sum(max(load - problem.load_limit, 0.0) for load in loads)
-    return Individual(to_tour(plan.routes), plan.cost, plan.clustering, overload)
-
-
-def _exact_front(
-    problem: Problem, criterion: Criterion, found: Sequence[Individual], given: Sequence[Plan]
-) -> tuple[Plan, ...]:
-    """Whatever a breeder believes, only plans that the problem itself accepts are reported."""
-    fewest, most = problem.route_range
-    scored = [score(problem, sorted(to_routes(one.tour)), criterion) for one in found]
-    front = strict_front(
-        plan
-        for plan in (*scored, *given)
-        if fewest <= len(plan.routes) <= most and all(map(problem.route_fits, plan.routes))
-    )
-    return tuple(thinned(front))
-
-
-def _no_plan(problem: Problem, run: Run) -> BaseException:
-    if run.interrupted:
-        return KeyboardInterrupt()
-    vehicles = problem.route_range[1]
-    share = problem.demand.sum() / (vehicles * problem.capacity)
-    return InfeasibleError(
-        f"{problem.name}: no plan was found that packs the demands into "
-        f"{counted(vehicles, 'vehicle')} of capacity {problem.capacity:.10g}, filled to "
-        f"{share:.1%}. Use --fleet free, raise --k or the capacity, or search longer with "
-        "--time-limit."
-    )
+def _individual(problem: Problem, criterion: Criterion, plan: Plan) -> Individual:
+    """Make a start of a baseline. The stops of a vehicle that is gone are left unserved."""
+    classes = vehicle_classes(problem, criterion)
+    class_of = {vehicle.name: number for number, alike in enumerate(classes) for vehicle in alike}
+    # Any vehicle can stand in for another that is alike, unless its driver matters.
+    are_alike = len(classes) == 1 and not problem.without
+    pairs = zip(problem.vehicles_of(plan), plan.routes, strict=True)
+    kept = [
+        (class_of.get(name, 0), route)
+        for (name, _), route in pairs
+        if are_alike or name in class_of
+    ]
+    routes = [route for _, route in kept]
+    served = {stop for route in routes for stop in route}
+    unserved = [stop for stop in range(problem.depots, len(problem.demand)) if stop not in served]
+    tour = to_tour(routes, [number for number, _ in kept], unserved)
+    if problem.rules_beyond_capacity() or criterion in ("crossings", "changes") or unserved:
+        # The tuned breeder scores its starts itself.
+        return Individual(tour, 0.0, 0.0, math.inf)
+    scored, (fewest, most) = score(problem, routes, criterion), problem.route_range
+    overload = sum(max(problem.route_load(route) - problem.load_limit, 0.0) for route in routes)
+    violation = overload + (not fewest <= len(routes) <= most)
+    return Individual(tour, scored.cost, scored.clustering, violation)

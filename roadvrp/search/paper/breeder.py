@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from roadvrp._arrays import Ints
-from roadvrp._jit import is_compiled
 from roadvrp.problem.criteria import Criterion
 from roadvrp.problem.problem import Problem
 from roadvrp.search.individual import Individual
@@ -42,10 +41,6 @@ class PaperBreeder:
         # finding where it was.
         self._budget = max(5_000_000, 3 * problem.customers**2)
 
-    @staticmethod
-    def is_compiled() -> bool:
-        return is_compiled(conceive) and is_compiled(improve)
-
     def compile(self) -> None:
         tour = self._random_tour(0)
         rows = blank_rows(self._model, 1)
@@ -77,7 +72,7 @@ class PaperBreeder:
 
     def offspring(self, population: Sequence[Individual]) -> list[Individual]:
         tours = np.concatenate([parent.tour for parent in population])
-        parents = tours[tours > 0].astype(np.uint32).reshape(len(population), -1)
+        parents = tours[tours >= 0].astype(np.uint32).reshape(len(population), -1)
 
         def brood(number: int) -> list[Individual]:
             if self._run.over:
@@ -110,9 +105,10 @@ class PaperBreeder:
                 rows, scores = rows[: done + 1], scores[: done + 1]
             if not scores[:, OVERLOAD].any():
                 break
-        # Drop the leading depot, and each depot that follows another.
+        # Drop the leading depot, and each depot that follows another. The rest end the routes.
         kept = (rows[:, 1:] | rows[:, :-1]) > 0
+        tours = np.where(rows[:, 1:], rows[:, 1:].astype(np.int32), np.int32(~0))
         return [
-            Individual(row[keep].astype(np.int32), *score)
-            for row, keep, score in zip(rows[:, 1:], kept, scores.tolist(), strict=True)
+            Individual(tour[keep], *score)
+            for tour, keep, score in zip(tours, kept, scores.tolist(), strict=True)
         ]

@@ -1,1 +1,17 @@
-"""The default breeder: annealed ruin and recreate, aimed at the gaps in the front."""
+"""The default breeder: SISR under simulated annealing, with SREX crossover.
+
+From the top down:
+
+breeder        chooses between the two phases below, by `budget`
+memetic        a population: SREX children (`srex`), each annealed briefly
+trajectory     one plan annealed for long, cut into regions by `decomposition`
+objectives     what one annealing minimises
+archive        the non-dominated plans seen so far
+annealer       runs one annealing from Python, and knows the instance's scales
+annealing      the hot loop, which accepts or undoes each step
+sisr           one step: ruin and recreate; `day_moves` adds what a working day needs
+routes, day    the incremental evaluator: the paper's problem, and the rules of a day
+untangling     crossings as the criterion, counted by `crossings`
+model          the problem as whole-number arrays, with `day_model` for the rules of a day
+savings        the first plan of the paper's problem
+"""

@@ -1,157 +1,386 @@
-"""The hot loop: ruin and recreate under simulated annealing."""
+"""The hot loop: SISR's steps under simulated annealing, with adaptive penalties.
+
+numba drops the branches on an argument that is None, and compiles each variant when it is first
+used. So the paper's problem, whose `day` and `tangles` are None, pays nothing for them.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from roadvrp._arrays import Ints
-from roadvrp._jit import lean_kernel
+from roadvrp._arrays import Floats, Ints
+from roadvrp._jit import inner_kernel, kernel, shared_kernel
 from roadvrp.search.rng import Stream, below, uniform
-from roadvrp.search.tuned.finds import Finds, admit
+from roadvrp.search.tuned.archive import ArchiveBuffer, admit, empty_buffer
+from roadvrp.search.tuned.crossings import LegPaths
+from roadvrp.search.tuned.day import CURRENT, TRIAL, Day, copy_day_route, empty_day, imbalance
+from roadvrp.search.tuned.day_model import Rules
+from roadvrp.search.tuned.day_moves import (
+    IMBALANCE,
+    LATENESS,
+    OVERLOAD,
+    Insertion,
+    recreate_day,
+    retry_unserved,
+    ruin_day,
+    set_vehicle,
+    sort_removed_day,
+)
 from roadvrp.search.tuned.model import Model
-from roadvrp.search.tuned.recreate import recreate, sort_removed
+from roadvrp.search.tuned.objectives import Objective
 from roadvrp.search.tuned.routes import (
     REMOVED,
     TOUCHED,
+    UNSERVED,
     USED,
-    Edit,
     Routes,
+    Step,
     clustering,
     copy_route,
+    empty_routes,
+    empty_step,
     insert,
     overload,
+    remove,
+    take_out,
     touch,
     write_tour,
 )
-from roadvrp.search.tuned.ruin import remove, ruin
+from roadvrp.search.tuned.sisr import recreate, ruin, sort_removed
+from roadvrp.search.tuned.untangling import (
+    Tangles,
+    accept_trial,
+    count_trial,
+    empty_tangles,
+    stop_at_a_crossing,
+    touched_crossings,
+)
 
-# Every so many steps, the price of overload moves towards one that keeps this share feasible.
-_PENALTY_PERIOD, _FEASIBLE_SHARE = 64, 0.4
+# Every so many steps, each penalty moves towards one that keeps this share of the steps feasible.
+_PENALTY_PERIOD, _FEASIBLE_SHARE, _FEASIBLE_SHARE_OF_A_DAY = 64, 0.4, 0.55
+# Penalties are kept as multiples of their usual size, between these two.
+_LEAST_PENALTY, _MOST_PENALTY = 1e-3, 1e4
+# The share of steps that ruin at a crossing, where crossings have a price.
+_AIMED_SHARE = 0.5
 
 
-class Aim(NamedTuple):
-    """Minimise cost + weight × spread. `reach` is DMin's target, and 0 for the other criteria."""
+class Settings(NamedTuple):
+    """Settings for one annealing.
 
-    weight: float = 0.0
-    reach: int = 0
-
-
-class Course(NamedTuple):
-    """One kernel call's steps, temperatures, price of overload, and least number of routes.
-
-    `adaptation` is how fast that price moves. A walk that goes on must not `keep_best`, which
-    would undo its climbs.
+    `adaptation` is how fast the penalties move. The plan keeps between `fewest` and `slots`
+    routes. The best feasible plan is returned with `keep_best`, and else the last, so that an
+    annealing which goes on keeps its climbs. With `may_skip`, a stop that would break a rule is
+    left out. With `keeps_routes`, only the order within each route changes.
     """
 
     steps: int
-    first_heat: float
-    last_heat: float
-    penalty: float
-    least_penalty: float
-    most_penalty: float
+    first_temperature: float
+    last_temperature: float
     adaptation: float
     fewest: int
+    slots: int
     keep_best: bool
+    may_skip: bool
+    keeps_routes: bool
+    seed: int
 
 
-@lean_kernel
-def read_tour(
-    model: Model, routes: Routes, edit: Edit, tour: Ints, reach: int, fewest: int
-) -> None:
-    """Fill empty routes from a tour. Customers after its last 0 are left to be inserted.
+class Score(NamedTuple):
+    """A plan's sums over its routes. `overloaded` and `late` count routes, and so never drift."""
 
-    So are as many more as it takes to open `fewest` routes.
-    """
-    end = len(tour)
-    while end and tour[end - 1]:
-        end -= 1
-    for place in range(end):
-        route, stop = edit.counts[USED], tour[place]
-        if stop:
-            touch(edit, route)
-            insert(model, routes, route, routes.totals[route]["size"], stop, reach)
-        else:
-            edit.counts[USED] += 1
-    for place in range(end, len(tour)):
-        edit.removed[place - end] = tour[place]
-    edit.counts[REMOVED] = len(tour) - end
-    for route in range(edit.counts[USED]):
-        while (
-            routes.totals[route]["size"] > 1 and edit.counts[USED] + edit.counts[REMOVED] < fewest
-        ):
-            remove(model, routes, edit, route, 1, 1, reach)
+    cost: float
+    terms: float
+    overload: float
+    lateness: float
+    imbalance: float
+    overloaded: int
+    late: int
+    missing_routes: int
+    shortfall: int
 
 
-@lean_kernel
-def anneal(
+@kernel
+def anneal_tour(
     model: Model,
+    rules: Rules | None,
+    paths: LegPaths | None,
+    start: Ints,
+    idle: Ints,
+    centres: Ints,
+    objective: Objective,
+    settings: Settings,
+    penalties: Floats,
+    usual_penalties: Floats,
+    known: Floats,
+    room: int,
+    known_shortfall: int,
+) -> tuple[Ints, float, Score, ArchiveBuffer | None]:
+    """Set up an annealing and run it, all without the GIL, for which threads would queue.
+
+    `idle` counts the vehicles that it may use, by class, and `penalties` are adapted in place.
+    It returns the routes, their clustering and their score, and any plans that the archive's
+    `known` points do not dominate.
+    """
+    customers, count = np.empty(len(start), np.int32), 0
+    for stop in start:
+        customers[count] = stop
+        count += stop >= 0
+    slots, longest = settings.slots, min(model.longest_route, count)
+    trial, current = empty_routes(slots, longest), empty_routes(slots, longest)
+    step, day = empty_step(len(model.demand), slots), empty_day(rules, idle, slots, longest)
+    tour = np.empty(count + slots, np.int32)
+    buffer = empty_buffer(known, room, len(tour))
+    rng = np.full(1, settings.seed, np.uint64)
+    _read_tour(model, day, trial, step, start, objective.diameter, settings.fewest)
+    if len(centres) == 0:
+        centres = customers[:count]
+    length, value, score = _anneal(
+        model, day, empty_tangles(paths, slots), trial, current, step, centres, objective, settings,
+        penalties, usual_penalties, buffer, known_shortfall, tour, rng,
+    )  # fmt: skip
+    has_news = False
+    for found in buffer.lengths:
+        has_news |= found > 0
+    return tour[:length], value, score, buffer if has_news else None
+
+
+@shared_kernel
+def _read_tour(
+    model: Model, day: Day | None, routes: Routes, step: Step, tour: Ints, bound: int, fewest: int
+) -> None:
+    """Fill empty routes from a tour. Its unserved stops are left to be inserted.
+
+    So are those that their vehicle may not take, and as many as it takes to open `fewest` routes.
+    """
+    first = 0
+    for end in range(len(tour)):
+        if tour[end] >= 0:
+            continue
+        route = step.counts[USED]
+        vehicle_class = _claim_vehicle(model, day, routes, route, ~tour[end])
+        for stop in tour[first:end]:
+            size = routes.totals[route]["size"]
+            if _may_take(day, vehicle_class, stop, size):
+                touch(step, route)
+                insert(model, routes, route, size, stop, bound)
+                step.route_of[stop] = route
+            else:
+                take_out(step, stop, 0)
+        if routes.totals[route]["size"]:
+            step.counts[USED] += 1
+            if day is not None:
+                day.idle[TRIAL, vehicle_class] -= 1
+        first = end + 1
+    for stop in tour[first:]:
+        take_out(step, stop, 0)
+    for route in range(step.counts[USED]):
+        while (
+            routes.totals[route]["size"] > 1 and step.counts[USED] + step.counts[REMOVED] < fewest
+        ):
+            remove(model, routes, step, route, 1, 1, bound)
+
+
+@inner_kernel
+def _claim_vehicle(model: Model, day: Day | None, routes: Routes, route: int, wanted: int) -> int:
+    """Give a route the class of vehicle that it wants, or else the next that has one idle."""
+    if day is None:
+        return 0
+    vehicle_class = np.int64(wanted)
+    while not day.idle[TRIAL, vehicle_class]:
+        vehicle_class = (vehicle_class + 1) % len(day.rules.classes)
+    set_vehicle(model, day, routes, route, vehicle_class)
+    return int(vehicle_class)
+
+
+@inner_kernel
+def _may_take(day: Day | None, vehicle_class: int, stop: int, size: int) -> bool:
+    if day is None:
+        return True
+    has_room = size < day.rules.classes[vehicle_class]["max_stops"]
+    return bool(has_room and day.rules.allowed[stop, vehicle_class])
+
+
+@shared_kernel
+def _anneal(
+    model: Model,
+    day: Day | None,
+    tangles: Tangles | None,
     trial: Routes,
     current: Routes,
-    edit: Edit,
+    step: Step,
     centres: Ints,
-    aim: Aim,
-    course: Course,
-    finds: Finds,
+    objective: Objective,
+    settings: Settings,
+    penalties: Floats,
+    usual_penalties: Floats,
+    buffer: ArchiveBuffer,
+    known_shortfall: int,
     tour: Ints,
     rng: Stream,
-) -> tuple[int, float, float, float, float]:
-    """Complete the plan in `trial`, improve it around `centres`, and offer each plan to `finds`.
+) -> tuple[int, float, Score]:
+    """Complete the plan in `trial`, improve it around `centres`, and offer each plan to `buffer`.
 
-    It writes the best or the last feasible plan to `tour`, or the last of all if none was feasible,
-    and returns that tour's length, cost, clustering and overload, and the adapted penalty.
+    It writes the best or the last feasible plan to `tour`, or the last of all if none was
+    feasible, and returns that tour's length, clustering and score.
     """
-    customers = len(tour) - len(trial.totals)
-    cost = spread = excess = 0.0
-    overloaded = used = feasible_steps = 0
-    kept, best = (0, 0.0, 0.0), np.inf
-    heat, penalty = course.first_heat, course.penalty
-    cooling = (course.last_heat / course.first_heat) ** (1 / max(course.steps, 1))
-    for step in range(course.steps + 1):
-        if step:
-            centre = centres[below(rng, len(centres))]
-            ruin(model, trial, edit, centre, customers / used, aim.reach, rng)
-            sort_removed(model, edit, rng)
-        recreate(model, trial, edit, course.fewest, aim.weight, aim.reach, penalty, rng)
+    customers, weight, bound = len(tour) - settings.slots, objective.weight, objective.diameter
+    score = Score(0.0, 0.0, 0.0, 0.0, 0.0, 0, 0, 0, 0)
+    kept, best, used = (0, 0.0, score), np.inf, 0
+    within_load = in_time = in_balance = 0
+    temperature = settings.first_temperature
+    cooling = (settings.last_temperature / temperature) ** (1 / max(settings.steps, 1))
+    for number in range(settings.steps + 1):
+        centre = centres[below(rng, len(centres))] if number else 0
+        if tangles is not None:  # noqa: SIM102 (numba drops only a whole branch)
+            if weight and uniform(rng) < _AIMED_SHARE:
+                centre = stop_at_a_crossing(tangles, centre, rng)
+        if number:
+            ruin(model, trial, step, centre, customers / max(used, 1), bound, rng)
+        shortfall, retried, keeps_routes = score.shortfall, 0, False
+        if day is None:
+            if number:
+                sort_removed(model, step, rng)
+            recreate(model, trial, step, settings.fewest, objective, penalties[OVERLOAD], rng)
+        else:
+            # Steps that only reorder undo any detour that made a route look balanced.
+            keeps_routes = settings.keeps_routes or bool(day.rules.balance and number % 2)
+            how = Insertion(objective, settings.fewest, settings.may_skip, keeps_routes)
+            if number:
+                ruin_day(model, day, trial, step, how, rng)
+                if shortfall and not keeps_routes:
+                    retried = retry_unserved(model, day, step, centre, centres, rng)
+                sort_removed_day(model, day, step, shortfall > 0, rng)
+            for stop in day.retried[:retried]:
+                shortfall -= day.rules.stops[stop]["worth"]
+            shortfall += recreate_day(model, day, trial, step, how, penalties, rng)
 
-        new_cost, new_spread, new_excess, new_overloaded = cost, spread, excess, overloaded
-        for turn in range(edit.counts[TOUCHED]):
-            new, old = trial.totals[edit.touched[turn]], current.totals[edit.touched[turn]]
-            new_cost += new["cost"] - old["cost"]
-            new_spread += new["spread"] - old["spread"]
-            new_excess += overload(model, new["load"]) - overload(model, old["load"])
-            new_overloaded += int(new["load"] > model.limit) - int(old["load"] > model.limit)
-        objective = new_cost + aim.weight * new_spread
-        rise = objective - (cost + aim.weight * spread) + penalty * (new_excess - excess)
-        accepted = step == 0 or rise <= 0 or rise < -heat * np.log(1 - uniform(rng))
+        new = _rescored(model, day, trial, current, step, score, settings.fewest, shortfall)
+        rise = new.cost + weight * new.terms - (score.cost + weight * score.terms)
+        rise += penalties[OVERLOAD] * (new.overload - score.overload)
+        if day is not None:
+            rise = _rise_on_a_day(rise, new, score, penalties, settings.may_skip, keeps_routes)
+        if tangles is None:
+            accepted = number == 0 or rise <= 0 or rise < -temperature * np.log(1 - uniform(rng))
+        else:
+            allowed = -temperature * np.log(1 - uniform(rng))
+            before = touched_crossings(tangles.counts, step)
+            if number == 0 or (rise != 0 and rise - weight * before < allowed):
+                more = count_trial(tangles, trial, step) - before
+                new = Score(new.cost, new.terms + more, *new[2:])
+                accepted = number == 0 or rise + weight * more < allowed
+            else:
+                new, accepted = score, False
+            if accepted:
+                accept_trial(tangles, step)
 
-        changed = step == 0 or new_cost != cost or new_spread != spread or overloaded
-        if len(finds.rows) and changed and not new_overloaded and (accepted or not aim.reach):
-            row = admit(finds, new_cost, clustering(model, trial, new_spread))
+        feasible, was_feasible = is_feasible(new), is_feasible(score)
+        changed = new.cost != score.cost or new.terms != score.terms or not was_feasible
+        is_news = feasible and (number == 0 or changed) and new.shortfall == known_shortfall
+        if len(buffer.rows) and is_news and (accepted or not bound):
+            row = admit(buffer, new.cost, clustering(model, trial, new.terms))
             if row >= 0:
-                finds.lengths[row] = write_tour(trial, finds.tours[row])
+                buffer.lengths[row] = write_tour(trial, buffer.tours[row])
         if accepted:
-            if course.keep_best:
-                if not new_overloaded and objective < best:
-                    best = objective
-                    kept = write_tour(trial, tour), new_cost, clustering(model, trial, new_spread)
-            elif step and new_overloaded and not overloaded:
-                kept = write_tour(current, tour), cost, clustering(model, current, spread)
-            cost, spread, overloaded, used = new_cost, new_spread, new_overloaded, edit.counts[USED]
-            excess = new_excess if overloaded else 0.0
-        source, target = (trial, current) if accepted else (current, trial)
-        for turn in range(edit.counts[TOUCHED]):
-            copy_route(source, target, edit.route_of, edit.touched[turn])
-            edit.is_touched[edit.touched[turn]] = False
-        edit.counts[TOUCHED], edit.counts[USED] = 0, used
+            if settings.keep_best:
+                value = new.cost + weight * new.terms
+                if feasible and (value < best or new.shortfall < kept[2].shortfall):
+                    best = value
+                    kept = write_tour(trial, tour), clustering(model, trial, new.terms), new
+            elif number and was_feasible and not feasible:
+                kept = write_tour(current, tour), clustering(model, current, score.terms), score
+            score, used = new, step.counts[USED]
+        _commit_or_undo(day, trial, current, step, accepted, retried)
+        step.counts[USED] = used
 
-        heat *= cooling
-        feasible_steps += overloaded == 0
-        if step % _PENALTY_PERIOD == _PENALTY_PERIOD - 1:
-            penalty *= np.exp(
-                course.adaptation * (_FEASIBLE_SHARE - feasible_steps / _PENALTY_PERIOD)
-            )
-            penalty = min(max(penalty, course.least_penalty), course.most_penalty)
-            feasible_steps = 0
-    if kept[0] and (overloaded or course.keep_best):
-        return kept[0], kept[1], kept[2], 0.0, penalty
-    return write_tour(current, tour), cost, clustering(model, current, spread), excess, penalty
+        temperature *= cooling
+        within_load += score.overloaded == 0
+        in_time += score.late == 0
+        in_balance += score.imbalance == 0
+        if number % _PENALTY_PERIOD == _PENALTY_PERIOD - 1:
+            share = _FEASIBLE_SHARE if day is None else _FEASIBLE_SHARE_OF_A_DAY
+            for rule, count in enumerate((within_load, in_time, in_balance)):
+                factor = np.exp(settings.adaptation * (share - count / _PENALTY_PERIOD))
+                penalty, usual = penalties[rule] * factor, usual_penalties[rule]
+                penalties[rule] = min(max(penalty, _LEAST_PENALTY * usual), _MOST_PENALTY * usual)
+            within_load = in_time = in_balance = 0
+    if kept[0] and (settings.keep_best or not is_feasible(score)):
+        return kept
+    return write_tour(current, tour), clustering(model, current, score.terms), score
+
+
+@inner_kernel
+def is_feasible(score: Score) -> bool:
+    return not (score.overloaded or score.late or score.imbalance or score.missing_routes)
+
+
+@inner_kernel
+def _rescored(
+    model: Model,
+    day: Day | None,
+    trial: Routes,
+    current: Routes,
+    step: Step,
+    score: Score,
+    fewest: int,
+    shortfall: int,
+) -> Score:
+    """Return the trial's score, from the current one and the routes that the step touched."""
+    cost, terms, excess, lateness, uneven, overloaded, late, missing, _ = score
+    for turn in range(step.counts[TOUCHED]):
+        route = step.touched[turn]
+        new, old = trial.totals[route], current.totals[route]
+        terms += new["term"] - old["term"]
+        if day is None:
+            cost += new["travel"] - old["travel"]
+            new_excess, old_excess = overload(model, new["load"]), overload(model, old["load"])
+        else:
+            now, before = day.figures[TRIAL, route], day.figures[CURRENT, route]
+            cost += now["cost"] - before["cost"]
+            new_excess, old_excess = now["overload"], before["overload"]
+            lateness += now["lateness"] - before["lateness"]
+            late += int(now["lateness"] > 0) - int(before["lateness"] > 0)
+        excess += new_excess - old_excess
+        overloaded += int(new_excess > 0) - int(old_excess > 0)
+    if day is not None:
+        missing = max(fewest - step.counts[USED], 0)
+        uneven = imbalance(day, trial, step.counts[USED]) if day.rules.balance else 0.0
+    excess = excess if overloaded else 0.0
+    return Score(cost, terms, excess, lateness, uneven, overloaded, late, missing, shortfall)
+
+
+@inner_kernel
+def _rise_on_a_day(
+    rise: float, new: Score, old: Score, penalties: Floats, may_skip: bool, keeps_routes: bool
+) -> float:
+    """Add the day's penalties to a rise. What must never be traded makes it infinite."""
+    if may_skip and (new.overload != old.overload or new.lateness != old.lateness):
+        return np.inf if new.overload > old.overload or new.lateness > old.lateness else -np.inf
+    if new.shortfall != old.shortfall:
+        return np.inf if new.shortfall > old.shortfall else -np.inf
+    if new.missing_routes != old.missing_routes:
+        return np.inf if new.missing_routes > old.missing_routes else -np.inf
+    rise += penalties[LATENESS] * (new.lateness - old.lateness)
+    if keeps_routes:
+        return np.inf if rise >= 0 else rise
+    return float(rise + penalties[IMBALANCE] * (new.imbalance - old.imbalance))
+
+
+@inner_kernel
+def _commit_or_undo(
+    day: Day | None, trial: Routes, current: Routes, step: Step, accepted: bool, retried: int
+) -> None:
+    """Make the two copies of the plan equal again."""
+    source, target = (trial, current) if accepted else (current, trial)
+    copy = TRIAL if accepted else CURRENT
+    for turn in range(step.counts[TOUCHED]):
+        route = step.touched[turn]
+        copy_route(source, target, step.route_of, route)
+        if day is not None:
+            copy_day_route(day, copy, route, source.totals[route]["size"])
+        step.is_touched[route] = False
+    step.counts[TOUCHED] = 0
+    if day is not None:
+        for vehicle_class in range(day.idle.shape[1]):
+            day.idle[1 - copy, vehicle_class] = day.idle[copy, vehicle_class]
+        for stop in day.retried[: 0 if accepted else retried]:
+            step.route_of[stop] = UNSERVED

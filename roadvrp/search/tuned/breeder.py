@@ -1,81 +1,78 @@
-"""The tuned breeder: ruin and recreate under annealing, with an archive."""
+"""The tuned breeder: the trajectory phase where time is short, and then the memetic phase."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from random import Random
 
 import numpy as np
 
 from roadvrp._arrays import Ints
-from roadvrp._jit import is_compiled
 from roadvrp.problem.criteria import Criterion
+from roadvrp.problem.paths import DrivenPaths
 from roadvrp.problem.problem import Problem
-from roadvrp.search.individual import Individual
+from roadvrp.search.individual import Individual, renumbered
 from roadvrp.search.run import Run
-from roadvrp.search.tuned import aims, effort
+from roadvrp.search.tuned import budget
+from roadvrp.search.tuned.annealer import Annealer
 from roadvrp.search.tuned.archive import Archive
-from roadvrp.search.tuned.construction import fitted, savings_tour
-from roadvrp.search.tuned.crossover import exchange_routes
-from roadvrp.search.tuned.mating import Mating
-from roadvrp.search.tuned.model import build_model
-from roadvrp.search.tuned.niches import varied
-from roadvrp.search.tuned.roaming import Roaming
-from roadvrp.search.tuned.stretch import SPARE_ROUTES, Stretch, anneal_tour, perform
-from roadvrp.search.tuned.terrain import Terrain, survey
-
-
-def default_generations(problem: Problem) -> int:
-    return effort.default_generations(problem)
+from roadvrp.search.tuned.memetic import MemeticPhase, diverse
+from roadvrp.search.tuned.srex import exchange_routes
+from roadvrp.search.tuned.trajectory import TrajectoryPhase
 
 
 class TunedBreeder:
+    """Makes NSGA-II's individuals by annealing, and answers with the archive of all that it saw."""
+
     population_size = 48
 
-    def __init__(self, problem: Problem, criterion: Criterion, run: Run) -> None:
-        model, self._order = build_model(problem, criterion)
-        self._savings = savings_tour(model)
-        self._terrain = survey(model, problem.route_range, self._savings)
+    def __init__(
+        self,
+        problem: Problem,
+        criterion: Criterion,
+        run: Run,
+        unservable: Collection[int] = (),
+        paths: DrivenPaths | None = None,
+    ) -> None:
+        self._annealer = Annealer(problem, criterion, unservable, paths)
         self._archive = Archive()
-        steps = effort.expected_steps(problem, run)
-        shared = self._terrain, self._archive, run, Random(int(run.seed)), steps
-        self._mating = Mating(*shared)
-        self._roaming = None if effort.suits_mating(problem.customers, steps) else Roaming(*shared)
-
-    @staticmethod
-    def is_compiled() -> bool:
-        return is_compiled(anneal_tour)
+        steps = budget.expected_steps(problem, criterion, run)
+        shared = self._annealer, self._archive, run, Random(int(run.seed)), steps
+        self._memetic = MemeticPhase(*shared)
+        has_time = budget.suits_population(problem.customers, steps)
+        self._trajectory = None if has_time else TrajectoryPhase(*shared)
 
     def compile(self) -> None:
-        plan = completed(self._terrain, self._savings)
-        exchange_routes(self._terrain.model, plan.tour, plan.tour, 1, np.zeros(1, np.uint64))
-        varied([plan], 1, 0, self._terrain.customers + 1)
+        annealer = self._annealer
+        plan = self._completed(annealer.first_tour)
+        exchange_routes(annealer.model, plan.tour, plan.tour, 1, np.zeros(1, np.uint64))
+        diverse([plan], 1, 0, len(annealer.order))
 
     def first_population(self, starts: Sequence[Individual]) -> list[Individual]:
-        renumbered = np.argsort(self._order).astype(np.int32)
-        tours = [self._savings, *(renumbered[start.tour] for start in starts)]
-        terrain, model = self._terrain, self._terrain.model
-        first = [completed(terrain, tour) for tour in tours]
+        annealer, model = self._annealer, self._annealer.model
+        numbers = np.empty(len(annealer.order), np.int32)
+        numbers[annealer.order] = np.arange(len(numbers))
+        tours = [annealer.first_tour, *(renumbered(start.tour, numbers) for start in starts)]
+        first = [self._completed(tour) for tour in tours]
         # Steps remove a few customers at a time, and so hardly ever empty a long route.
-        needed = max(math.ceil(model.demand.sum() / model.limit), terrain.fewest)
-        if needed < terrain.routes:
-            first.append(completed(replace(terrain, most=needed), self._savings))
+        needed = max(math.ceil(model.demand.sum() / (model.limit or 1.0)), annealer.fewest)
+        if needed < annealer.routes and annealer.rules is None:
+            first.append(annealer.completed(tours[0], annealer.objectives.cheapest(), needed))
         self._archive.add(first)
-        return [*first, *(self._roaming or self._mating).founders(first)]
+        return [*first, *(self._trajectory or self._memetic).founders(first)]
 
     def offspring(self, population: Sequence[Individual]) -> list[Individual]:
-        if self._roaming and not self._roaming.finished:
-            return self._roaming.offspring(population)
-        return self._mating.offspring(population)
+        if self._trajectory and not self._trajectory.finished:
+            return self._trajectory.offspring(population)
+        return self._memetic.offspring(population)
 
     def answer(self, population: Sequence[Individual]) -> list[Individual]:
-        return [replace(one, tour=self._order[one.tour]) for one in self._archive.plans]
+        """Return the archive; or, with no feasible plan, the one that comes closest."""
+        found = self._archive.plans or population[:1]
+        return [replace(one, tour=renumbered(one.tour, self._annealer.order)) for one in found]
 
-
-def completed(terrain: Terrain, tour: Ints) -> Individual:
-    """The tour as a plan with an allowed number of routes, overloaded only if need be."""
-    tour = fitted(terrain.model, tour, terrain.most)
-    slots = min(max(int((tour == 0).sum()), terrain.routes) + SPARE_ROUTES, terrain.most)
-    course = terrain.course(0, (1.0, 1.0), 1e3 * terrain.penalty, 0.0)
-    aim = aims.cheapest(terrain).aim
-    return perform(terrain.model, Stretch(tour, aim, course, slots, None, 0)).plan
+    def _completed(self, tour: Ints) -> Individual:
+        annealer, objectives = self._annealer, self._annealer.objectives
+        keeps_drivers = annealer.criterion == "changes"
+        objective = objectives.priced(1.0) if keeps_drivers else objectives.cheapest()
+        return annealer.completed(tour, objective, annealer.slots_for(int((tour < 0).sum())))

@@ -3,7 +3,8 @@
 Whole numbers add up exactly in any order, so incremental sums never drift and equal plans tie.
 """
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from roadvrp.problem.criteria import Criterion
 from roadvrp.problem.problem import Problem
 
 NONE, MSSC, MSC, DMIN = range(4)
-_CODES = {"none": NONE, "mssc": MSSC, "msc": MSC, "dmin": DMIN}
+_CODES = {"mssc": MSSC, "msc": MSC, "dmin": DMIN}
 
 NEIGHBOURS = 64
 # Two costs must add up within 32 bits, and all squared coordinates within 53.
@@ -23,7 +24,12 @@ _BLOCK = 256
 
 
 class Model(NamedTuple):
-    """`leaving[a, b]` and `arriving[b, a]` both hold the cost from a to b."""
+    """The arrays that every kernel reads. The first `depots` stops are depots.
+
+    `leaving[a, b]` and `arriving[b, a]` both hold the travel from a to b. `near` lists each stop's
+    nearest customers, and `apart` holds the straight distances that MSC and DMin sum. `limit` is
+    the greatest load of any vehicle, and `longest_route` the most stops that a route may hold.
+    """
 
     leaving: Ints
     arriving: Ints
@@ -31,32 +37,79 @@ class Model(NamedTuple):
     xy: Floats
     demand: Floats
     near: Ints
+    depots: int
     limit: float
     longest_route: int
     criterion: int
 
 
-def build_model(problem: Problem, criterion: Criterion) -> tuple[Model, Ints]:
-    """The model, and for each of its stops that stop's position in the problem."""
-    order = np.r_[0, _local_order(problem, np.arange(1, len(problem.demand)))]
-    leaving = _whole_costs(problem.whole_travel, order)
-    xy, apart = _geometry(problem, order, with_pairs=criterion in ("msc", "dmin"))
+def search_order(problem: Problem) -> Ints:
+    """Return, for each stop of the model, its position in the problem.
+
+    Open routes end at one more depot, the last, which is no distance from anywhere.
+    """
+    depots = [*range(problem.depots), *[0] * _has_open_routes(problem)]
+    return np.r_[depots, _local_order(problem, np.arange(problem.depots, len(problem.demand)))]
+
+
+def build_model(
+    problem: Problem, criterion: Criterion, order: Ints, ticks: float | None = None
+) -> Model:
+    """Make the model. Given the `ticks` in a unit of travel, legs are rounded up to whole ones."""
+    depots = len(order) - problem.customers
+    leaving = whole_matrix(problem, problem.whole_travel, order, ticks)
+    xy, apart = _geometry(problem, order, depots, with_pairs=criterion in ("msc", "dmin"))
     demand = problem.demand[order].astype(np.float64)
-    demand[0] = 0
+    demand[:depots] = 0
+    types = problem.vehicle_types
+    capacity = max(math.inf if kind.capacity is None else kind.capacity for kind in types)
     # Leave room to overload a route, which is how the search crosses between tight plans.
-    fitting = np.searchsorted(np.sort(demand[1:]).cumsum(), 1.5 * problem.capacity, "right")
-    model = Model(
+    fitting = np.searchsorted(np.sort(demand[depots:]).cumsum(), 1.5 * capacity, "right")
+    most_stops = max(kind.max_stops or problem.customers for kind in types)
+    return Model(
         leaving=leaving,
         arriving=_transposed(leaving),
         apart=apart,
         xy=xy,
         demand=demand,
-        near=_nearest(leaving),
-        limit=float(problem.load_limit),
-        longest_route=min(int(fitting) + 2, problem.customers),
-        criterion=_CODES[criterion],
+        near=_nearest(leaving, depots),
+        depots=depots,
+        limit=float(max(kind.load_limit() for kind in types)),
+        longest_route=int(min(fitting + 2, most_stops, problem.customers)),
+        criterion=_CODES.get(criterion, NONE),
     )
-    return model, order
+
+
+def whole_matrix(problem: Problem, matrix: Floats, order: Ints, scale: float | None) -> Ints:
+    """Return the matrix in search order, as 32-bit whole numbers."""
+    ceiling = _ceiling(matrix)
+    factor, rounded = (scale, round_up) if scale else (_scale(ceiling, _COST_BITS), np.rint)
+    whole = np.empty((len(order), len(order)), np.int32)
+    for rows in _blocks(len(order)):
+        block = matrix[order[rows]].take(order, axis=1).astype(np.float64, copy=False)
+        whole[rows] = rounded(np.minimum(block, ceiling) * factor)
+    np.fill_diagonal(whole, 0)
+    if _has_open_routes(problem):
+        whole[problem.depots] = whole[:, problem.depots] = 0
+    return whole
+
+
+def decimal_scale(matrix: Floats, unit: float = 1.0) -> float:
+    """Return the greatest power of ten that keeps `unit` × `matrix` within a model's numbers.
+
+    Times that people write in decimals then stay exact, so a stop reached on the dot is in time.
+    """
+    largest = _ceiling(matrix) * unit
+    return float(10.0 ** min(math.floor(math.log10(2**_COST_BITS / (largest or 1))), 6))
+
+
+def round_up(values: Any) -> Any:
+    """Round up, but not a whole number that multiplying has left a hair too large."""
+    return np.ceil(values - 1e-5)
+
+
+def _has_open_routes(problem: Problem) -> bool:
+    return any(kind.end is None for kind in problem.vehicle_types)
 
 
 def _blocks(count: int) -> list[slice]:
@@ -73,7 +126,7 @@ def _local_order(problem: Problem, stops: Ints) -> Ints:
 
 
 def _scale(largest: float, bits: int) -> float:
-    """The power of two that brings `largest` just under 2**bits, and so keeps integers exact."""
+    """Return the power of two that brings `largest` just under 2**bits, and so keeps integers exact."""
     return float(2.0 ** (bits - np.frexp(largest)[1])) if largest > 0 else 1.0
 
 
@@ -84,18 +137,8 @@ def _ceiling(matrix: Floats) -> float:
     return float(min(matrix.max(), _OUTLIER * typical))
 
 
-def _whole_costs(cost: Floats, order: Ints) -> Ints:
-    ceiling = _ceiling(cost)
-    scale = _scale(ceiling, _COST_BITS)
-    whole = np.empty(cost.shape, np.int32)
-    for rows in _blocks(len(order)):
-        whole[rows] = np.rint(np.minimum(cost[order[rows]].take(order, axis=1), ceiling) * scale)
-    np.fill_diagonal(whole, 0)
-    return whole
-
-
 def _transposed(matrix: Ints) -> Ints:
-    """The matrix itself where it is symmetric, to halve the memory that the search touches."""
+    """Transpose. A symmetric matrix is its own, which halves the memory that is touched."""
     tiles = [(a, b) for a in _blocks(len(matrix)) for b in _blocks(len(matrix))]
     if all(np.array_equal(matrix[a, b], matrix[b, a].T) for a, b in tiles if a.start <= b.start):
         return matrix
@@ -105,14 +148,14 @@ def _transposed(matrix: Ints) -> Ints:
     return flipped
 
 
-def _geometry(problem: Problem, order: Ints, with_pairs: bool) -> tuple[Floats, Ints]:
-    """Coordinates and distances on one scale. Without coordinates, every stop is at the origin."""
+def _geometry(problem: Problem, order: Ints, depots: int, with_pairs: bool) -> tuple[Floats, Ints]:
+    """Return coordinates and distances on one scale. Without coordinates, all are 0."""
     sites, count = problem.sites, len(order)
     if sites.xy is None:
         xy, extent = np.zeros((count, 2)), _ceiling(problem.whole_travel)
     else:
-        xy = sites.xy[order] - np.rint(sites.xy[1:].mean(axis=0))
-        extent = float(np.abs(xy[1:]).max())
+        xy = sites.xy[order] - np.rint(sites.xy[problem.depots :].mean(axis=0))
+        extent = float(np.abs(xy[depots:]).max())
     scale = _scale(extent, _COORDINATE_BITS)
     apart = np.zeros((count, count) if with_pairs else (1, 1), np.int32)
     for rows in _blocks(count) if with_pairs else ():
@@ -121,15 +164,15 @@ def _geometry(problem: Problem, order: Ints, with_pairs: bool) -> tuple[Floats, 
     return np.rint(xy * scale), apart
 
 
-def _nearest(cost: Ints) -> Ints:
-    """Each stop's nearest customers, nearest first. A customer's own row starts with itself."""
+def _nearest(cost: Ints, depots: int) -> Ints:
+    """List each stop's nearest customers, nearest first. A customer's row starts with itself."""
     count = len(cost)
-    width = min(NEIGHBOURS, count - 1)
+    width = min(NEIGHBOURS, count - depots)
     near = np.empty((count, width), np.uint16)
     stops = np.arange(count)
     for rows in _blocks(count):
         # Ties go to the next stops in turn, so that those at one place have different neighbours.
         own = stops[rows, None]
         keys = cost[rows].astype(np.int64) << 16 | (stops - own) & 0xFFFF
-        near[rows] = (np.sort(np.partition(keys[:, 1:], width - 1)[:, :width]) + own) & 0xFFFF
+        near[rows] = (np.sort(np.partition(keys[:, depots:], width - 1)[:, :width]) + own) & 0xFFFF
     return near

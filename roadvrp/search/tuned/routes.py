@@ -1,4 +1,7 @@
-"""Routes under edit. What a route costs, and whether it fits, is decided here alone."""
+"""The incremental evaluator of the paper's problem: a route's travel, load and clustering.
+
+Only the routes that a step touches are scored again. `day` adds the rules of a working day.
+"""
 
 from typing import Any, NamedTuple
 
@@ -9,36 +12,47 @@ from roadvrp._arrays import Ints
 from roadvrp._jit import inner_kernel, kernel
 from roadvrp.search.tuned.model import DMIN, MSC, MSSC, Model
 
-# `spread` is the route's share of the clustering term: its MSSC, or the sum of `pair_spread`.
-# The diameter lies between the two ends. It is UNKNOWN once either leaves, until it is asked for.
+# What is known of each route.
 TOTALS = np.dtype(
     [
         ("size", np.int64),
-        ("cost", np.int64),
+        ("travel", np.int64),
         ("load", np.float64),
-        ("spread", np.float64),
+        # The route's term in the criterion: its MSSC, its sum of `pair_term`, or its moved stops.
+        ("term", np.float64),
         ("sum_x", np.float64),
         ("sum_y", np.float64),
         ("sum_squares", np.float64),
+        # The diameter lies between two stops. It is UNKNOWN once either leaves, until asked for.
         ("diameter", np.float64),
-        ("one_end", np.int32),
-        ("other_end", np.int32),
+        ("one_end", np.uint16),
+        ("other_end", np.uint16),
+        ("vehicle_class", np.int32),
     ]
 )
 UNKNOWN = -1.0
-ABSENT = -1
+# In `Step.route_of`: a stop that is being moved or lies in another region, and one left out.
+ABSENT, UNSERVED = -1, -2
+# Positions in `Step.counts`.
+TOUCHED, REMOVED, USED = range(3)
 
 
 class Routes(NamedTuple):
-    """Row r of `stops` is the depot, route r's customers, the depot. `legs` are between them."""
+    """A plan being annealed. Row r of `stops` holds route r's start, customers and end.
+
+    `legs` holds the travel between them. A row without customers is free for a new route.
+    """
 
     stops: Ints
     legs: Ints
     totals: NDArray[Any]
 
 
-class Edit(NamedTuple):
-    """One step's bookkeeping. A customer that is out, or in another region, is ABSENT."""
+class Step(NamedTuple):
+    """The bookkeeping of one step: the routes that it touched, and the stops that it removed.
+
+    `origin` is the route that each stop came from, and `keys` is room to sort the removed.
+    """
 
     route_of: Ints
     touched: Ints
@@ -49,9 +63,6 @@ class Edit(NamedTuple):
     counts: Ints
 
 
-TOUCHED, REMOVED, USED = range(3)
-
-
 @kernel
 def empty_routes(slots: int, longest: int) -> Routes:
     shape = slots, longest + 2
@@ -59,8 +70,8 @@ def empty_routes(slots: int, longest: int) -> Routes:
 
 
 @kernel
-def empty_edit(stops: int, slots: int) -> Edit:
-    return Edit(
+def empty_step(stops: int, slots: int) -> Step:
+    return Step(
         route_of=np.full(stops, ABSENT, np.int16),
         touched=np.zeros(slots, np.uint16),
         is_touched=np.zeros(slots, np.bool_),
@@ -72,11 +83,11 @@ def empty_edit(stops: int, slots: int) -> Edit:
 
 
 @inner_kernel
-def touch(edit: Edit, route: int) -> None:
-    if not edit.is_touched[route]:
-        edit.is_touched[route] = True
-        edit.touched[edit.counts[TOUCHED]] = route
-        edit.counts[TOUCHED] += 1
+def touch(step: Step, route: int) -> None:
+    if not step.is_touched[route]:
+        step.is_touched[route] = True
+        step.touched[step.counts[TOUCHED]] = route
+        step.counts[TOUCHED] += 1
 
 
 @inner_kernel
@@ -85,16 +96,16 @@ def overload(model: Model, load: float) -> float:
 
 
 @inner_kernel
-def pair_spread(model: Model, routes: Routes, route: int, size: int, stop: int, reach: int) -> int:
-    """What `stop` adds beside the route's first `size` customers, under MSC or DMin.
+def pair_term(model: Model, routes: Routes, route: int, size: int, stop: int, bound: int) -> int:
+    """Return what `stop` adds beside the route's first `size` customers, under MSC or DMin.
 
-    MSC has a reach of 0 and counts every distance. DMin counts the pairs beyond its reach, with a
-    step at the reach so that a near miss is still worth mending.
+    MSC has a `bound` of 0 and counts every distance. DMin counts the pairs that lie farther apart
+    than the bound, with a jump there so that a near miss is still worth mending.
     """
-    total, step = 0, reach >> 4
+    total, jump = 0, bound >> 4
     for place in range(size):
-        beyond = model.apart[stop, routes.stops[route, place + 1]] - reach
-        total += beyond + step if beyond > 0 else 0
+        beyond = model.apart[stop, routes.stops[route, place + 1]] - bound
+        total += beyond + jump if beyond > 0 else 0
     return total
 
 
@@ -105,7 +116,7 @@ def _squared_deviation(totals: Any) -> float:
 
 
 @inner_kernel
-def _weigh(model: Model, totals: Any, stop: int, sign: int) -> None:
+def _count(model: Model, totals: Any, stop: int, sign: int) -> None:
     """Count `stop` into (+1) or out of (-1) the sums that need no look at the other customers."""
     totals["size"] += sign
     totals["load"] += sign * model.demand[stop]
@@ -115,7 +126,7 @@ def _weigh(model: Model, totals: Any, stop: int, sign: int) -> None:
         totals["sum_y"] += sign * y
         totals["sum_squares"] += sign * (x * x + y * y)
         if model.criterion == MSSC:
-            totals["spread"] = _squared_deviation(totals)
+            totals["term"] = _squared_deviation(totals)
         elif stop == totals["one_end"] or stop == totals["other_end"]:
             totals["diameter"] = UNKNOWN
 
@@ -133,46 +144,63 @@ def _widen(model: Model, routes: Routes, route: int, size: int, stop: int) -> No
 
 
 @inner_kernel
-def insert(model: Model, routes: Routes, route: int, after: int, stop: int, reach: int) -> None:
-    """Put `stop` behind the place `after`, where place 0 is the depot."""
+def insert(model: Model, routes: Routes, route: int, after: int, stop: int, bound: int) -> None:
+    """Put `stop` behind the place `after`, where place 0 is the start."""
     stops, legs, totals = routes.stops[route], routes.legs[route], routes.totals[route]
     size = totals["size"]
     if model.criterion >= MSC:
-        totals["spread"] += pair_spread(model, routes, route, size, stop, reach)
+        totals["term"] += pair_term(model, routes, route, size, stop, bound)
     arrive, leave = model.arriving[stop, stops[after]], model.leaving[stop, stops[after + 1]]
-    totals["cost"] += arrive + leave - legs[after]
+    totals["travel"] += arrive + leave - legs[after]
     legs[after] = arrive
     carried_stop, carried_leg = np.uint16(stop), leave
     for place in range(np.uint64(after + 1), np.uint64(size + 2)):
         stops[place], carried_stop = carried_stop, stops[place]
         legs[place], carried_leg = carried_leg, legs[place]
-    stops[size + 2] = 0
-    _weigh(model, totals, stop, 1)
+    stops[size + 2] = carried_stop
+    _count(model, totals, stop, 1)
     if model.criterion == DMIN and totals["diameter"] != UNKNOWN:
         _widen(model, routes, route, size + 1, stop)
 
 
 @inner_kernel
-def cut(model: Model, routes: Routes, route: int, first: int, count: int, reach: int) -> None:
-    """Take `count` customers out, from the place `first` on."""
+def _cut(model: Model, routes: Routes, route: int, first: int, count: int, bound: int) -> None:
     stops, legs, totals = routes.stops[route], routes.legs[route], routes.totals[route]
     size = totals["size"]
     for place in range(first, first + count):
         stop = stops[place]
-        totals["cost"] -= legs[place]
-        _weigh(model, totals, stop, -1)
+        totals["travel"] -= legs[place]
+        _count(model, totals, stop, -1)
         if model.criterion >= MSC:
-            totals["spread"] -= pair_spread(model, routes, route, size, stop, reach)
+            totals["term"] -= pair_term(model, routes, route, size, stop, bound)
             # Pairs within the cut are met from both ends, and must leave only once.
             for earlier in range(first, place):
-                beyond = model.apart[stop, stops[earlier]] - reach
-                totals["spread"] += beyond + (reach >> 4) if beyond > 0 else 0
+                beyond = model.apart[stop, stops[earlier]] - bound
+                totals["term"] += beyond + (bound >> 4) if beyond > 0 else 0
     bridge = model.leaving[stops[first - 1], stops[first + count]]
-    totals["cost"] += bridge - legs[first - 1]
+    totals["travel"] += bridge - legs[first - 1]
     legs[first - 1] = bridge
     for place in range(np.uint64(first), np.uint64(size + 2 - count)):
         stops[place] = stops[place + np.uint64(count)]
         legs[place] = legs[place + np.uint64(count)]
+
+
+@inner_kernel
+def take_out(step: Step, stop: int, route: int) -> None:
+    """Add `stop` to those that wait to be inserted."""
+    step.route_of[stop], step.origin[stop] = ABSENT, route
+    step.removed[step.counts[REMOVED]] = stop
+    step.counts[REMOVED] += 1
+
+
+@inner_kernel
+def remove(
+    model: Model, routes: Routes, step: Step, route: int, first: int, count: int, bound: int
+) -> None:
+    """Cut `count` customers out, from the place `first` on, to be inserted again."""
+    for place in range(first, first + count):
+        take_out(step, routes.stops[route, place], route)
+    _cut(model, routes, route, first, count, bound)
 
 
 @inner_kernel
@@ -186,10 +214,10 @@ def diameter(model: Model, routes: Routes, route: int) -> float:
 
 
 @inner_kernel
-def clustering(model: Model, routes: Routes, spread: float) -> float:
-    """The criterion's value, given the summed spread."""
+def clustering(model: Model, routes: Routes, terms: float) -> float:
+    """Return the criterion's value, given the sum of the routes' terms."""
     if model.criterion != DMIN:
-        return spread
+        return terms
     widest = 0.0
     for route in range(len(routes.totals)):
         widest = max(widest, diameter(model, routes, route))
@@ -212,7 +240,9 @@ def write_tour(routes: Routes, tour: Ints) -> int:
     length = 0
     for route in range(len(routes.totals)):
         size = routes.totals[route]["size"]
-        for place in range(size + 1 if size else 0):
-            tour[length] = routes.stops[route, place + 1]
-            length += 1
+        for place in range(size):
+            tour[length + place] = routes.stops[route, place + 1]
+        if size:
+            tour[length + size] = ~routes.totals[route]["vehicle_class"]
+            length += size + 1
     return length

@@ -1,19 +1,19 @@
-"""Tours to start from."""
+"""Clarke and Wright's savings heuristic, which gives the paper's problem its first plan."""
 
 import numpy as np
 
 from roadvrp._arrays import Floats, Ints
 from roadvrp._jit import lean_kernel
-from roadvrp.search.individual import to_routes, to_tour
 from roadvrp.search.tuned.model import Model
 
 _MOST_ENDS = 500
 
 
 def savings_tour(model: Model) -> Ints:
-    """Clarke and Wright's savings, blind to direction and to the fleet."""
+    """Join routes by falling savings, blind to direction and to the number of vehicles."""
     count = len(model.demand)
     round_trip = model.leaving[0].astype(float) + model.arriving[0]
+    # Each customer's two neighbours on its route; at an end of the route, that is the depot.
     load, other_end, links = model.demand.copy(), np.arange(count), np.zeros((count, 2), np.int32)
 
     def join(first: Ints, second: Ints) -> None:
@@ -27,7 +27,7 @@ def savings_tour(model: Model) -> Ints:
     ends = 1 + np.flatnonzero(links[1:, 1] == 0)
     ends = ends[np.argsort(load[ends], kind="stable")[:_MOST_ENDS]]
     join(*(ends[side] for side in np.triu_indices(len(ends), 1)))
-    tour = np.zeros(2 * count, np.int32)
+    tour = np.full(2 * count, ~0, np.int32)
     return tour[: follow_links(links, tour)]
 
 
@@ -61,15 +61,3 @@ def follow_links(links: Ints, tour: Ints) -> int:
         links[before, 1] = -1
         length += 1
     return length
-
-
-def fitted(model: Model, tour: Ints, most: int) -> Ints:
-    """The tour, with enough customers moved behind its last 0 that it fits `most` routes."""
-    routes = sorted(to_routes(tour), key=lambda route: -model.demand[route].sum())
-    loose = [stop for route in routes[most:] for stop in route]
-    routes = routes[:most]
-    for route in routes:
-        while len(route) > model.longest_route:
-            loose.append(route.pop())
-    loose.sort(key=lambda stop: -model.demand[stop])
-    return np.concatenate([to_tour(routes), np.array(loose, np.int32)])

@@ -1,4 +1,4 @@
-"""Selective route exchange (after Nagata and Kobayashi, 2010)."""
+"""SREX, the selective route exchange crossover (Nagata and Kobayashi, 2010)."""
 
 import numpy as np
 
@@ -23,44 +23,51 @@ def _mark_least(scores: Floats, routes: int, count: int) -> None:
 def exchange_routes(
     model: Model, host: Ints, donor: Ints, most: int, rng: Stream
 ) -> tuple[Ints, Ints]:
-    """The host's plan, with up to `most` neighbouring routes of the donor in place of its likest.
+    """Put up to `most` neighbouring routes of the donor in place of the host's likest ones.
 
-    The customers that this leaves unserved follow the last 0. Also returns all that were moved.
+    It returns the child's tour, in which the customers that this leaves out are unserved, and
+    all the customers that were moved.
     """
-    stops = len(model.demand)
+    stops, customers = len(model.demand), len(model.demand) - model.depots
     child = np.empty(len(host) + len(donor), np.int32)
-    scores = np.empty(stops)
+    scores = np.zeros(stops + 1)
     given = np.zeros(stops, np.int32)
 
-    centre, donor_routes, nearest = 1 + below(rng, stops - 1), 0, np.inf
+    centre, donor_routes, nearest = model.depots + below(rng, customers), 0, np.inf
     for stop in donor:
-        if stop:
+        if stop >= 0:
             nearest = min(nearest, model.leaving[centre, stop])
         else:
             scores[donor_routes], nearest = nearest, np.inf
             donor_routes += 1
-    host_routes = len(host) - (stops - 1)
+    host_routes = len(host) - customers
     count = 1 + below(rng, max(min(host_routes // 2, donor_routes // 2, most), 1))
+    count = min(count, host_routes, donor_routes)
     _mark_least(scores, donor_routes, count)
     length = route = 0
     for stop in donor:
         if scores[route] == -np.inf:
-            child[length], given[stop] = stop, stop > 0
+            child[length] = stop
             length += 1
-        route += stop == 0
+            if stop >= 0:
+                given[stop] = 1
+        route += stop < 0
 
     route = size = shared = 0
     for stop in host:
-        size, shared = size + 1, shared + given[stop]
-        if stop == 0:
-            scores[route] = -shared / (size - 1)
+        if stop >= 0:
+            size, shared = size + 1, shared + given[stop]
+        else:
+            scores[route] = -shared / size
             route, size, shared = route + 1, 0, 0
     _mark_least(scores, host_routes, count)
+    # The host's unserved stops count as one more route that is dropped.
+    scores[host_routes] = -np.inf
     for dropped in (False, True):
         route, start = 0, length
         for stop in host:
-            is_end = stop == 0
-            wanted = (not dropped and child[length - 1] != 0) if is_end else not given[stop]
+            is_end = stop < 0
+            wanted = (not dropped and child[length - 1] >= 0) if is_end else not given[stop]
             if wanted and (scores[route] == -np.inf) == dropped:
                 child[length] = stop
                 length += 1

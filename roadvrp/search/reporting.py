@@ -1,0 +1,164 @@
+"""From a breeder's individuals to the plans that are reported, through the plain evaluator."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+from roadvrp._wording import counted
+from roadvrp.errors import InfeasibleError, option
+from roadvrp.problem.assignment import keep_drivers
+from roadvrp.problem.criteria import Criterion
+from roadvrp.problem.evaluation import Trip, evaluate_route, imbalance, plan_faults, plan_of
+from roadvrp.problem.feasibility import why_left_out
+from roadvrp.problem.fleet import Vehicle
+from roadvrp.problem.front import Plan, strict_front, thinned
+from roadvrp.problem.problem import Problem
+from roadvrp.search.individual import Individual, classes_in, routes_in, unserved_in
+
+_FAULTS_SHOWN = 10
+
+
+class Reporter:
+    """Scores individuals exactly. Whatever a breeder believes, only feasible plans are reported."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        criterion: Criterion,
+        classes: Sequence[Sequence[Vehicle]] = (),
+        unservable: Mapping[int, str] | None = None,
+    ) -> None:
+        self._problem, self._criterion = problem, criterion
+        self._classes, self._unservable = classes, unservable or {}
+        # A front's plans share most of their routes.
+        self._trips: dict[tuple[tuple[int, str], tuple[int, ...]], Trip] = {}
+        self._places = _shared_places(problem)
+
+    def front(self, found: Sequence[Individual]) -> tuple[Plan, ...]:
+        """Return the non-dominated feasible plans among those found, at most 100."""
+        problem, plans = self._problem, []
+        for individual in found:
+            trips = self._trips_in(individual)
+            if not any(trip.faults for trip in trips):
+                unserved = unserved_in(individual.tour).tolist()
+                plan = plan_of(problem, trips, self._criterion, unserved)
+                is_counted = self._criterion == "crossings"
+                plans.append(
+                    replace(plan, clustering=individual.clustering) if is_counted else plan
+                )
+        return self.named(thinned(strict_front(plans)))
+
+    def named(self, plans: Sequence[Plan]) -> tuple[Plan, ...]:
+        """Check each plan of a front, and keep its stops with the same drivers from plan to plan."""
+        problem, named = self._problem, []
+        before = problem.previous_vehicle
+        place = {vehicle.name: at for at, vehicle in enumerate(problem.vehicles)}
+        are_numbered = problem.has_like_vehicles and not (
+            problem.pinned_to or problem.without or problem.vehicle_types[0].names
+        )
+        for plan in plans:
+            vehicles = keep_drivers(problem, plan.routes, problem.vehicles_of(plan), before)
+            pairs = sorted(zip(vehicles, plan.routes, strict=True), key=lambda p: place[p[0].name])
+            if not problem.previous_vehicle:
+                before = {stop: vehicle.name for vehicle, route in pairs for stop in route}
+            if are_numbered:
+                pairs = list(zip(problem.vehicles, (route for _, route in pairs), strict=False))
+            trips = [self._trip(*pair) for pair in pairs]
+            if plan_faults(problem, trips, plan.unserved):
+                continue
+            reasons = tuple(
+                self._unservable.get(stop) or why_left_out(problem, trips, stop)
+                for stop in plan.unserved
+            )
+            fresh = plan_of(problem, trips, "none", plan.unserved)
+            named.append(
+                replace(
+                    fresh,
+                    cost=plan.cost,
+                    clustering=plan.clustering,
+                    proved=plan.proved,
+                    reasons=reasons,
+                )
+            )
+        return tuple(named)
+
+    def failure(self, closest: Individual | None) -> InfeasibleError:
+        """Say that no plan was found, and what was wrong with the one that came closest."""
+        problem = self._problem
+        longer, leave_out = option("time_limit"), option("allow_unserved", True)
+        if not problem.rules_beyond_capacity():
+            vehicles = problem.route_range[1]
+            share = problem.demand.sum() / (vehicles * problem.capacity)
+            return InfeasibleError(
+                f"{problem.name}: no plan was found that packs the demands into "
+                f"{counted(vehicles, 'vehicle')} of capacity {problem.capacity:.10g}, filled to "
+                f"{share:.1%}. Use {option('fleet', 'free')}, raise {option('k')} or the capacity, "
+                f"search longer with {longer}, or leave stops out with {leave_out}."
+            )
+        trips = self._trips_in(closest) if closest else []
+        unserved = unserved_in(closest.tour).tolist() if closest else []
+        faults = plan_faults(replace(problem, balance=None), trips, unserved)
+        if not faults and problem.balance is not None:
+            best = imbalance(trips)
+            return InfeasibleError(
+                f"{problem.name}: no plan was found with every route within {problem.balance:g}% "
+                f"of the mean. The best found has {best:.1f}%. Use "
+                f"{option('balance', int(best) + 1)}, or search longer with {longer}."
+            )
+        if len(faults) > _FAULTS_SHOWN:
+            faults[_FAULTS_SHOWN:] = [f"And {len(faults) - _FAULTS_SHOWN} more."]
+        head = f"{problem.name}: no plan was found that keeps every rule, though there may be one."
+        return InfeasibleError(
+            "\n  ".join([f"{head} In the closest:", *faults])
+            + f"\nEase these rules, add a vehicle, or search longer with {longer}."
+            + ("" if problem.allow_unserved else f" To serve what can be, use {leave_out}.")
+        )
+
+    def _trips_in(self, individual: Individual) -> list[Trip]:
+        idle = [iter(alike) for alike in self._classes]
+        pairs = sorted(zip(routes_in(individual.tour), classes_in(individual.tour), strict=True))
+        routes = [route for route, _ in pairs]
+        vehicles = [next(idle[number], self._classes[number][0]) for _, number in pairs]
+        if self._criterion == "changes":
+            vehicles = keep_drivers(self._problem, routes, vehicles, self._problem.previous_vehicle)
+        trips = list(map(self._trip, vehicles, routes))
+        gathered = [self._in_one_call(trip) for trip in trips] if self._places else trips
+        balance = self._problem.balance
+        return trips if balance is not None and imbalance(gathered) > balance else gathered
+
+    def _trip(self, vehicle: Vehicle, route: Sequence[int]) -> Trip:
+        key = self._problem.class_of(vehicle), tuple(route)
+        if key not in self._trips:
+            self._trips[key] = evaluate_route(self._problem, vehicle, route)
+        trip = self._trips[key]
+        return trip if trip.vehicle is vehicle else replace(trip, vehicle=vehicle)
+
+    def _in_one_call(self, trip: Trip) -> Trip:
+        """Serve the orders at one address together, wherever that is feasible and no dearer.
+
+        A route that passes an address twice can serve its orders on either pass for the same cost.
+        """
+        for place in dict.fromkeys(filter(None, map(self._places.get, trip.stops))):
+            runs = groupby(trip.stops, key=lambda stop: self._places.get(stop) == place)  # noqa: B023
+            parts = [(is_here, list(stops)) for is_here, stops in runs]
+            calls = [at for at, (is_here, _) in enumerate(parts) if is_here]
+            orders = [stop for at in calls for stop in parts[at][1]]
+            for call in calls if len(calls) > 1 else ():
+                kept = (
+                    orders if at == call else [] if at in calls else stops
+                    for at, (_, stops) in enumerate(parts)
+                )
+                other = self._trip(trip.vehicle, [stop for stops in kept for stop in stops])
+                if not other.faults and other.cost <= trip.cost * (1 + 1e-12):
+                    trip = other
+                    break
+        return trip
+
+
+def _shared_places(problem: Problem) -> dict[int, tuple[float, float]]:
+    """Return the place of each stop that shares it with another."""
+    stops = problem.instance.stops if problem.instance else ()
+    places = {at: (stop.lon, stop.lat) for at, stop in enumerate(stops) if at >= problem.depots}
+    orders = Counter(places.values())
+    return {at: place for at, place in places.items() if orders[place] > 1}

@@ -1,0 +1,228 @@
+"""Running one annealing from Python, with temperatures and penalties that suit the instance."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from roadvrp._arrays import Floats, Ints
+from roadvrp.problem.criteria import Criterion
+from roadvrp.problem.paths import DrivenPaths
+from roadvrp.problem.problem import Problem
+from roadvrp.search.individual import Individual, classes_in, routes_in, to_tour, unserved_in
+from roadvrp.search.tuned.annealing import Score, Settings, anneal_tour
+from roadvrp.search.tuned.archive import Archive, new_plans
+from roadvrp.search.tuned.crossings import straight_paths, street_paths
+from roadvrp.search.tuned.day_model import (
+    build_rules,
+    ticks_per_unit,
+    typical_load,
+    vehicle_classes,
+)
+from roadvrp.search.tuned.model import build_model, search_order
+from roadvrp.search.tuned.objectives import Objective, Objectives
+from roadvrp.search.tuned.savings import savings_tour
+
+# How many routes an annealing may open beyond those that it starts with.
+SPARE_ROUTES = 2
+_ROOM_FOR_NEW_PLANS = 64
+_NO_POINTS, _ANYWHERE = np.empty((0, 2)), np.empty(0, np.int32)
+# Under balance, the steps for each customer that put every route in its best order.
+_REORDERING_STEPS = 4
+
+
+@dataclass(frozen=True)
+class Annealing:
+    """One annealing of a whole plan, or of one region of it.
+
+    `temperatures` are the first and the last, in typical legs, and `penalties` those to start
+    with. `idle` counts the vehicles that it may use, by class; by default, all. Each step ruins
+    the routes near one of `centres`, by default any customer. Given an `archive`, the plans that
+    it passes through and that the archive does not dominate are reported. `Settings` has the rest.
+    """
+
+    tour: Ints
+    objective: Objective
+    penalties: Floats
+    slots: int
+    steps: int = 0
+    temperatures: tuple[float, float] = (1.0, 1.0)
+    adaptation: float = 0.0
+    seed: int = 0
+    fewest: int | None = None
+    keep_best: bool = True
+    may_skip: bool = False
+    keeps_routes: bool = False
+    idle: Ints | None = None
+    centres: Ints = field(default_factory=lambda: _ANYWHERE)
+    archive: Archive | None = None
+
+
+class Outcome(NamedTuple):
+    """The plan that an annealing ends with, its adapted penalties, and its news for the archive."""
+
+    plan: Individual
+    penalties: Floats
+    news: list[Individual]
+
+
+def is_plain(problem: Problem, criterion: Criterion) -> bool:
+    """Tell whether the kernels can do without the rules of a day."""
+    return not problem.rules_beyond_capacity() and criterion != "changes"
+
+
+class Annealer:
+    """Anneals the plans of one problem. It changes nothing of its own, so threads can share it.
+
+    Every temperature is a multiple of `leg`, the cost of a typical leg, and every penalty one of
+    `penalties`. Both are taken from `first_tour`, and so is the usual number of `routes`.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        criterion: Criterion,
+        unservable: Collection[int] = (),
+        paths: DrivenPaths | None = None,
+    ) -> None:
+        self.criterion, self.customers = criterion, problem.customers
+        self.fewest, self.most = problem.route_range
+        self.allows_unserved = problem.allow_unserved
+        self.order = search_order(problem)
+        self.fleet = np.array([len(alike) for alike in vehicle_classes(problem, criterion)])
+        ticks = None if is_plain(problem, criterion) else ticks_per_unit(problem)
+        self.model = model = build_model(problem, criterion, self.order, ticks)
+        self.rules = self.paths = None
+        if criterion == "crossings":
+            self.paths = street_paths(paths, self.order) if paths else straight_paths(model.xy)
+        if ticks is None:
+            self.first_tour = savings_tour(model)
+            per_load = max(float(model.leaving[0].mean()), 1.0) / (model.demand[1:].mean() or 1.0)
+            self.penalties = np.array([per_load, 1.0, 1.0])
+        else:
+            self.rules = build_rules(problem, criterion, self.order, ticks, unservable)
+            outward = model.leaving[: problem.depots].min(axis=0)
+            fixed = self.rules.classes["fixed"].mean()
+            per_load = max(float(outward.mean() + fixed / 2), 1.0) / typical_load(problem)
+            self.penalties, self.leg = np.array([per_load, 1.0, 1.0]), 1.0
+            farthest_first = model.depots + np.argsort(-outward[model.depots :], kind="stable")
+            tour = farthest_first.astype(np.int32)
+            self.first_tour = self.completed(tour, Objective(diameter=2**30), self.most).tour
+        self.leg = self._typical_leg(self.first_tour)
+        self.routes = min(max(len(self.first_tour) - self.customers, self.fewest), self.most)
+        self.objectives = Objectives(criterion, self.leg)
+
+    @property
+    def has_balance(self) -> bool:
+        return self.rules is not None and self.rules.balance > 0
+
+    def slots_for(self, routes: int) -> int:
+        """Return how many routes an annealing that starts with `routes` may have."""
+        return min(max(routes, self.routes) + SPARE_ROUTES, self.most)
+
+    def completed(self, tour: Ints, objective: Objective, slots: int) -> Individual:
+        """Make a plan of any tour, with at most `slots` routes, that breaks rules only if it must."""
+        task = Annealing(
+            self._fitted(tour, slots),
+            objective,
+            1e3 * self.penalties,
+            slots,
+            may_skip=self.allows_unserved,
+        )
+        return self.run(task).plan
+
+    def run(self, task: Annealing) -> Outcome:
+        """Anneal. Under balance, a plan counts only once each route is in its best order."""
+        if not self.has_balance:
+            return self._run(task)
+        outcome = self._run(replace(task, archive=None))
+        stops = len(task.centres) or len(task.tour)
+        reordering = replace(
+            task,
+            tour=outcome.plan.tour,
+            objective=task.objective._replace(weight=0.0),
+            penalties=1e4 * self.penalties,
+            steps=_REORDERING_STEPS * stops,
+            keeps_routes=True,
+            keep_best=False,
+            archive=None,
+        )
+        return outcome._replace(plan=self._run(reordering).plan)
+
+    def _run(self, task: Annealing) -> Outcome:
+        first, last = (temperature * self.leg for temperature in task.temperatures)
+        settings = Settings(
+            task.steps,
+            first,
+            last,
+            task.adaptation,
+            self.fewest if task.fewest is None else task.fewest,
+            task.slots,
+            task.keep_best,
+            task.may_skip,
+            task.keeps_routes,
+            task.seed,
+        )
+        archive, penalties = task.archive, task.penalties.copy()
+        shortfall = archive.shortfall if archive else 0
+        routed, clustering, score, buffer = anneal_tour(
+            self.model,
+            self.rules,
+            self.paths,
+            task.tour,
+            self.fleet if task.idle is None else task.idle,
+            task.centres,
+            task.objective,
+            settings,
+            penalties,
+            self.penalties,
+            archive.points if archive else _NO_POINTS,
+            _ROOM_FOR_NEW_PLANS if archive else 0,
+            shortfall,
+        )
+        tour, violation = self._with_unserved(routed, task.tour), self._violation(score)
+        plan = Individual(tour, score.cost, clustering, violation, score.shortfall)
+        news = [
+            Individual(self._with_unserved(routes, task.tour), cost, value, 0.0, shortfall)
+            for routes, cost, value in ([] if buffer is None else new_plans(buffer))
+        ]
+        return Outcome(plan, penalties, news)
+
+    def _violation(self, score: Score) -> float:
+        """Sum all that makes a plan infeasible, in units of load."""
+        if self.rules is None:
+            return score.overload
+        lacking = score.missing_routes + (score.shortfall > 0 and not self.allows_unserved)
+        ticks = score.lateness + score.imbalance + 1e3 * self.leg * lacking
+        return score.overload + ticks / float(self.penalties[0])
+
+    def _with_unserved(self, routed: Ints, start: Ints) -> Ints:
+        if self.rules is None or (routed >= 0).sum() == (start >= 0).sum():
+            return routed
+        return np.concatenate([routed, np.setdiff1d(start[start >= 0], routed)])
+
+    def _fitted(self, tour: Ints, most: int) -> Ints:
+        """Leave enough of a tour's customers unserved that it fits `most` routes."""
+        demand = self.model.demand
+        pairs = zip(routes_in(tour), classes_in(tour).tolist(), strict=True)
+        ranked = sorted(pairs, key=lambda pair: -demand[pair[0]].sum())
+        loose = [stop for route, _ in ranked[most:] for stop in route]
+        routes, classes = [route for route, _ in ranked[:most]], [c for _, c in ranked[:most]]
+        for route in routes:
+            while len(route) > self.model.longest_route:
+                loose.append(route.pop())
+        loose.sort(key=lambda stop: -demand[stop])
+        return to_tour(routes, classes, [*loose, *unserved_in(tour)])
+
+    def _typical_leg(self, tour: Ints) -> float:
+        routed = tour[: len(tour) - len(unserved_in(tour))]
+        depots = np.zeros(1, np.intp) if self.rules is None else self.rules.classes["start"]
+        stops = np.where(routed < 0, depots[np.maximum(~routed, 0)], routed)
+        legs = self.model.leaving[stops, np.roll(stops, -1)].astype(float)
+        inner = legs[(routed >= 0) & (np.roll(routed, -1) >= 0)]
+        mean = max(float(legs.mean()) if len(legs) else 0, 1.0)
+        short = max(float(inner.mean()) if len(inner) else 0, mean / 100)
+        # Legs to a far depot are long, but few moves change them by much.
+        return math.sqrt(mean * short)

@@ -1,0 +1,64 @@
+"""How many steps of ruin and recreate a run has, and which phase spends them best."""
+
+import math
+
+from roadvrp.problem.criteria import Criterion
+from roadvrp.problem.problem import Problem
+from roadvrp.search.run import Run
+
+# Enough to keep the threads busy for much longer than selection, which runs on one.
+CHILDREN = 64
+STEPS_PER_CUSTOMER = 7
+# Beyond this many customers, a child is annealed only around the routes that it was given.
+FOCUS = 120
+
+# A guess at one thread's speed. It only shapes the search: the clock decides when to stop.
+_STEPS_PER_SECOND = 500_000
+_USUAL_CUSTOMERS, _USUAL_STEPS = 75, 2_200_000
+_FEWEST_GENERATIONS = 20
+
+
+def steps_per_generation(customers: int) -> int:
+    return CHILDREN * STEPS_PER_CUSTOMER * max(min(customers, FOCUS), customers // 16)
+
+
+def default_generations(problem: Problem, criterion: Criterion) -> int:
+    """Allow enough for a small instance to converge, and a wait that grows slowly with size."""
+    size = problem.customers / _USUAL_CUSTOMERS
+    slowness = _slowness_of_length(problem) * math.sqrt(_slowness_of_rules(problem, criterion))
+    steps = _USUAL_STEPS * min(size**1.5, size**0.6) / slowness
+    return max(round(steps / steps_per_generation(problem.customers)), _FEWEST_GENERATIONS)
+
+
+def expected_steps(problem: Problem, criterion: Criterion, run: Run) -> float:
+    steps = math.inf
+    if run.generations is not None:
+        steps = run.generations * steps_per_generation(problem.customers)
+    if run.time_limit is not None:
+        slowness = _slowness_of_length(problem) * _slowness_of_rules(problem, criterion)
+        steps = min(steps, run.time_limit * run.threads * _STEPS_PER_SECOND / slowness)
+    return steps
+
+
+def suits_population(customers: int, steps: float) -> bool:
+    """Tell whether a population will overtake one long annealing, which takes some n² steps."""
+    return customers <= FOCUS or steps >= 40 * customers**2
+
+
+def _slowness_of_length(problem: Problem) -> float:
+    """Guess how much longer than usual a step takes, since it looks along a few routes."""
+    largest = max(kind.load_limit() for kind in problem.vehicle_types)
+    routes = max(problem.route_range[0], float(problem.demand.sum()) / (largest or 1.0))
+    if problem.rules_beyond_capacity() and problem.fleet != "free":
+        routes = max(routes, problem.route_range[1] / 2)
+    return max((20 + problem.customers / routes) / 60, 1.0)
+
+
+def _slowness_of_rules(problem: Problem, criterion: Criterion) -> float:
+    """Guess how much longer a step takes for the day's rules and for counting crossings."""
+    has_breaks = any(kind.break_window for kind in problem.vehicle_types)
+    if has_breaks or any(len(windows) > 1 for windows in problem.windows.values()):
+        return 8.0
+    if criterion == "crossings" or problem.has_times_of_day:
+        return 3.0
+    return 2.0 if criterion == "changes" or problem.rules_beyond_capacity() else 1.0

@@ -1,0 +1,398 @@
+"""What SISR's ruin and recreate need on a working day: vehicles to choose, and stops to leave out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadvrp._arrays import Floats, Ints
+from roadvrp._jit import inner_kernel
+from roadvrp.search.rng import Stream, below, uniform
+from roadvrp.search.tuned.day import (
+    CURRENT,
+    NO_STOP,
+    PREFIX,
+    SUFFIX,
+    TRIAL,
+    Day,
+    Figures,
+    assess_route,
+    beyond_balance,
+    is_moved,
+    joined,
+    mean_work,
+    refresh,
+    segment_times,
+    stored_segment,
+    visit_segment,
+    work,
+)
+from roadvrp.search.tuned.model import NONE, Model
+from roadvrp.search.tuned.objectives import Objective
+from roadvrp.search.tuned.routes import (
+    REMOVED,
+    TOUCHED,
+    UNSERVED,
+    USED,
+    Routes,
+    Step,
+    insert,
+    remove,
+    take_out,
+    touch,
+)
+from roadvrp.search.tuned.sisr import BLINK, added_term, sort_in, sort_removed
+
+# Positions in an array of penalties.
+OVERLOAD, LATENESS, IMBALANCE = range(3)
+
+# The share of steps that hand a ruined route to another class of vehicle, and that empty one.
+_REASSIGN_SHARE, _EMPTY_SHARE = 0.1, 0.02
+_LONGEST_EMPTIED = 40
+_MOST_RETRIED = 8
+
+
+class Insertion(NamedTuple):
+    """How one step inserts. It ends with `fewest` routes or more.
+
+    With `may_skip`, a stop that would break a rule is left out. With `keeps_routes`, each stop
+    goes back to the route that it came from.
+    """
+
+    objective: Objective
+    fewest: int
+    may_skip: bool
+    keeps_routes: bool
+
+
+@inner_kernel
+def set_vehicle(model: Model, day: Day, routes: Routes, route: int, vehicle_class: int) -> None:
+    """Give a route, which may be empty, the start and the end of a class of vehicle."""
+    totals, stops, legs = routes.totals[route], routes.stops[route], routes.legs[route]
+    vehicle, size = day.rules.classes[vehicle_class], totals["size"]
+    totals["vehicle_class"] = vehicle_class
+    stops[0], stops[size + 1] = vehicle["start"], vehicle["end"]
+    for place in (0, size):
+        leg = model.leaving[stops[place], stops[place + 1]]
+        totals["travel"] += leg - legs[place]
+        legs[place] = leg
+
+
+@inner_kernel
+def ruin_day(
+    model: Model, day: Day, routes: Routes, step: Step, how: Insertion, rng: Stream
+) -> None:
+    """Follow the removal of strings: now and then, empty a route or change its vehicle."""
+    bound, draw = how.objective.diameter, uniform(rng)
+    for turn in range(step.counts[TOUCHED]):
+        totals = routes.totals[step.touched[turn]]
+        day.idle[TRIAL, totals["vehicle_class"]] += totals["size"] == 0
+    if how.keeps_routes or not step.counts[TOUCHED]:
+        return
+    route = step.touched[0]
+    size, own = routes.totals[route]["size"], routes.totals[route]["vehicle_class"]
+    new = below(rng, len(day.rules.classes))
+    if draw < _EMPTY_SHARE and size <= _LONGEST_EMPTIED:
+        new = own
+    elif draw < 1 - _REASSIGN_SHARE or new == own:
+        return
+    other = -1 if new == own or day.idle[TRIAL, new] else _route_of_class(routes, step, new, rng)
+    if size == 0 or not (new == own or day.idle[TRIAL, new] or other >= 0):
+        return
+    for changed, vehicle_class in ((np.int64(route), np.int64(new)), (other, np.int64(own))):
+        if changed < 0:
+            continue
+        totals, vehicle = routes.totals[changed], day.rules.classes[vehicle_class]
+        touch(step, changed)
+        day.idle[TRIAL, totals["vehicle_class"]] += 1
+        set_vehicle(model, day, routes, changed, vehicle_class)
+        for place in range(totals["size"], 0, -1):
+            is_over = totals["load"] > vehicle["limit"] or totals["size"] > vehicle["max_stops"]
+            is_barred = not day.rules.allowed[routes.stops[changed, place], vehicle_class]
+            if new == own or is_over or is_barred:
+                remove(model, routes, step, changed, place, 1, bound)
+        day.idle[TRIAL, vehicle_class] -= totals["size"] > 0
+        step.counts[USED] -= totals["size"] == 0
+
+
+@inner_kernel
+def _route_of_class(routes: Routes, step: Step, vehicle_class: int, rng: Stream) -> int:
+    """Pick a route with that class of vehicle, by preference one that the step has ruined."""
+    slots, found = len(routes.totals), -1
+    first = below(rng, slots)
+    for offset in range(slots):
+        route = (first + offset) % slots
+        totals = routes.totals[route]
+        if totals["size"] and totals["vehicle_class"] == vehicle_class:
+            found = route if found < 0 or step.is_touched[route] else found
+    return found
+
+
+@inner_kernel
+def retry_unserved(
+    model: Model, day: Day, step: Step, centre: int, among: Ints, rng: Stream
+) -> int:
+    """Add unserved stops to the removed: one of those `among`, and a few near `centre`.
+
+    It lists them in `day.retried`, and returns their number.
+    """
+    count, first = 0, below(rng, len(among))
+    for offset in range(len(among) + model.near.shape[1]):
+        if offset < len(among) and count:
+            continue
+        rank = offset - len(among)
+        stop = among[(first + offset) % len(among)] if rank < 0 else model.near[centre, rank]
+        if step.route_of[stop] == UNSERVED and day.rules.stops[stop]["worth"]:
+            take_out(step, stop, 0)
+            day.retried[count] = stop
+            count += 1
+            if count == _MOST_RETRIED:
+                break
+    return count
+
+
+@inner_kernel
+def sort_removed_day(model: Model, day: Day, step: Step, by_worth: bool, rng: Stream) -> None:
+    """Order the removed as SISR does, or by their windows, and then mostly by their worth."""
+    sort_removed(model, step, rng)
+    rule = below(rng, 24) if day.rules.is_timed else 24
+    for turn in range(step.counts[REMOVED] if rule < 11 else 0):
+        own = day.rules.stops[step.removed[turn]]
+        key = own["closes"] - own["opens"] if rule < 4 else own["opens"]
+        sort_in(step, turn, float(key if rule < 8 else -own["closes"]))
+    for turn in range(step.counts[REMOVED] if by_worth and uniform(rng) < 0.7 else 0):
+        sort_in(step, turn, float(-day.rules.stops[step.removed[turn]]["worth"]))
+
+
+@inner_kernel
+def recreate_day(
+    model: Model,
+    day: Day,
+    routes: Routes,
+    step: Step,
+    how: Insertion,
+    penalties: Floats,
+    rng: Stream,
+) -> int:
+    """Insert each removed customer where it adds least, and return the worth of those left out."""
+    waiting, lost = step.counts[REMOVED], 0
+    for turn in range(step.counts[TOUCHED]):
+        route = step.touched[turn]
+        refresh(model, day, routes, route, 1, routes.totals[route]["size"])
+    mean = mean_work(day, CURRENT, step.counts[USED]) if day.rules.balance else 0.0
+    for turn in range(waiting):
+        stop = step.removed[turn]
+        must_open = how.fewest - step.counts[USED] >= waiting - turn
+        best, route, place = _best_route(model, day, routes, step, stop, how, penalties, mean, rng)
+        if step.counts[USED] < len(routes.totals) and not (how.keeps_routes and route >= 0):
+            bound = np.inf if must_open else best
+            vehicle_class = _best_opening(model, day, routes, stop, how, penalties, bound)
+            if vehicle_class >= 0:
+                route = place = 0
+                while routes.totals[route]["size"]:
+                    route += 1
+                set_vehicle(model, day, routes, route, vehicle_class)
+                day.idle[TRIAL, vehicle_class] -= 1
+                step.counts[USED] += 1
+        step.route_of[stop] = route if route >= 0 else UNSERVED
+        if route < 0:
+            lost += day.rules.stops[stop]["worth"]
+            continue
+        touch(step, route)
+        insert(model, routes, route, place, stop, how.objective.diameter)
+        refresh(model, day, routes, route, place + 1, place + 1)
+    step.counts[REMOVED] = 0
+    for turn in range(step.counts[TOUCHED]):
+        _choose_vehicle(model, day, routes, step.touched[turn], how, penalties)
+    return lost
+
+
+@inner_kernel
+def _added(new: Figures, old: Figures, how: Insertion, penalties: Floats) -> float:
+    """Return the rise in penalised cost from one set of figures to another."""
+    overload, lateness = new.overload - old.overload, new.lateness - old.lateness
+    if how.may_skip and (overload > 0 or lateness > 0):
+        return np.inf
+    penalty = penalties[OVERLOAD] * overload + penalties[LATENESS] * lateness
+    return float(new.cost - old.cost + penalty)
+
+
+@inner_kernel
+def _figures(day: Day, route: int) -> Figures:
+    known = day.figures[TRIAL, route]
+    return Figures(known["cost"], known["overload"], known["lateness"], known["duration"])
+
+
+@inner_kernel
+def _best_route(
+    model: Model,
+    day: Day,
+    routes: Routes,
+    step: Step,
+    stop: int,
+    how: Insertion,
+    penalties: Floats,
+    mean: float,
+    rng: Stream,
+) -> tuple[float, int, int]:
+    """Find the route and the place where `stop` adds least, and how much. Route -1 is none."""
+    rules, slots, weight = day.rules, len(routes.totals), how.objective.weight
+    best, best_route, best_place = np.inf, -1, 0
+    blink = below(rng, BLINK)
+    # Its old route is likely good, and a good bound early spares looking at the others.
+    route = step.origin[stop] - 1
+    for _ in range(1 if how.keeps_routes else slots):
+        route = route + 1 if route + 1 < slots else 0
+        totals = routes.totals[route]
+        size, vehicle_class = totals["size"], totals["vehicle_class"]
+        vehicle = rules.classes[vehicle_class]
+        is_open = 0 < size < min(vehicle["max_stops"], model.longest_route)
+        if not (is_open and rules.allowed[stop, vehicle_class]):
+            continue
+        excess = totals["load"] + model.demand[stop] - vehicle["limit"]
+        overload = max(excess - day.figures[TRIAL, route]["overload"], 0.0)
+        least = penalties[OVERLOAD] * overload
+        offset = weight * is_moved(rules, stop, vehicle_class)
+        if mean:
+            # Priced by a typical stop, not by the place, so that no detour is ever rewarded.
+            now = work(day, TRIAL, route)
+            rise = beyond_balance(day, now + now / size, mean) - beyond_balance(day, now, mean)
+            offset += penalties[IMBALANCE] * rise
+        if offset + least >= best or (overload and how.may_skip):
+            continue
+        if weight and model.criterion != NONE:
+            allowed = (best - offset - least) / weight
+            offset += weight * added_term(
+                model, routes, route, stop, how.objective.diameter, allowed
+            )
+            if offset + least >= best:
+                continue
+        added, place = _best_place(
+            model, day, routes, route, stop, how, penalties, overload, best - offset, blink
+        )
+        if place >= 0:
+            best, best_route, best_place = offset + added, route, place
+    return best, best_route, best_place
+
+
+@inner_kernel
+def _best_place(
+    model: Model,
+    day: Day,
+    routes: Routes,
+    route: int,
+    stop: int,
+    how: Insertion,
+    penalties: Floats,
+    overload: float,
+    best: float,
+    blink: int,
+) -> tuple[float, int]:
+    """Find the place in one route where `stop` adds least, if that is under `best`; else -1."""
+    rules, totals, old = day.rules, routes.totals[route], _figures(day, route)
+    stops, legs, size = routes.stops[route], routes.legs[route], totals["size"]
+    vehicle, visit = rules.classes[totals["vehicle_class"]], visit_segment(rules, stop)
+    arriving, leaving = model.arriving[stop], model.leaving[stop]
+    least, per_travel, best_place = penalties[OVERLOAD] * overload, vehicle["per_travel"], -1
+    for place in range(size + 1):
+        before, after = stops[place], stops[place + 1]
+        arrive, leave = np.int64(arriving[before]), np.int64(leaving[after])
+        cost = per_travel * (arrive + leave - legs[place])
+        if least + cost >= best or (place == blink and not how.may_skip):
+            continue
+        if vehicle["per_metre"]:
+            metres = np.int64(rules.metres[before, stop]) + rules.metres[stop, after]
+            cost += vehicle["per_metre"] * (metres - rules.metres[before, after])
+        lateness = 0.0
+        if rules.is_timed:
+            head = joined(stored_segment(day, route, PREFIX, place), arrive, visit)
+            whole = joined(head, leave, stored_segment(day, route, SUFFIX, size - place))
+            duration, late = segment_times(vehicle, whole)
+            cost += vehicle["per_duration"] * max(duration - old.duration, 0.0)
+            lateness = max(late - old.lateness, 0.0)
+        added = least + cost + penalties[LATENESS] * lateness
+        if added >= best or (lateness and how.may_skip):
+            continue
+        if not rules.is_simple:
+            new = assess_route(model, day, stops, size, totals["vehicle_class"], stop, place)
+            added = _added(new, old, how, penalties)
+        if added < best:
+            best, best_place = added, place
+    return best, best_place
+
+
+@inner_kernel
+def _best_opening(
+    model: Model,
+    day: Day,
+    routes: Routes,
+    stop: int,
+    how: Insertion,
+    penalties: Floats,
+    best: float,
+) -> int:
+    """Find the idle class of vehicle that serves `stop` alone for least, under `best`; else -1."""
+    rules, best_class = day.rules, -1
+    for vehicle_class in range(len(rules.classes)):
+        if not (day.idle[TRIAL, vehicle_class] and rules.allowed[stop, vehicle_class]):
+            continue
+        vehicle = rules.classes[vehicle_class]
+        travel = (
+            np.int64(model.arriving[stop, vehicle["start"]]) + model.leaving[stop, vehicle["end"]]
+        )
+        added = how.objective.weight * is_moved(rules, stop, vehicle_class)
+        if added + vehicle["fixed"] + vehicle["per_travel"] * travel < best:
+            alone = assess_route(model, day, routes.stops[0], 0, vehicle_class, stop, 0)
+            added += _added(alone, Figures(0.0, 0.0, 0.0, 0.0), how, penalties)
+            if added < best:
+                best, best_class = added, vehicle_class
+    return best_class
+
+
+@inner_kernel
+def _choose_vehicle(
+    model: Model, day: Day, routes: Routes, route: int, how: Insertion, penalties: Floats
+) -> None:
+    """Hand a route to the idle class of vehicle that suits it best, and count its moved stops."""
+    rules, totals, stops = day.rules, routes.totals[route], routes.stops[route]
+    size, own, old = totals["size"], np.int64(totals["vehicle_class"]), _figures(day, route)
+    if len(rules.classes) == 1:
+        return
+    own_moved = _moved_stops(day, stops, size, own)
+    best, best_class, moved = 0.0, own, own_moved
+    inner = totals["travel"] - routes.legs[route, 0] - routes.legs[route, size]
+    for new in range(len(rules.classes) if size and not how.keeps_routes else 0):
+        vehicle = rules.classes[new]
+        if new == own or not day.idle[TRIAL, new] or size > vehicle["max_stops"]:
+            continue
+        travel = inner + model.leaving[vehicle["start"], stops[1]]
+        travel += model.leaving[stops[size], vehicle["end"]]
+        cost = vehicle["fixed"] + (vehicle["per_travel"] + vehicle["per_duration"]) * travel
+        hoped = Figures(cost, max(totals["load"] - vehicle["limit"], 0.0), 0.0, 0.0)
+        if _added(hoped, old, how, penalties) - how.objective.weight * own_moved >= best:
+            continue
+        new_moved = _moved_stops(day, stops, size, new)
+        if new_moved >= 0:
+            added = _added(
+                assess_route(model, day, stops, size, new, NO_STOP, 0), old, how, penalties
+            )
+            added += how.objective.weight * (new_moved - own_moved)
+            if added < best:
+                best, best_class, moved = added, new, new_moved
+    if model.criterion == NONE:
+        totals["term"] = moved
+    if best_class != own:
+        day.idle[TRIAL, own] += 1
+        day.idle[TRIAL, best_class] -= 1
+        set_vehicle(model, day, routes, route, best_class)
+        refresh(model, day, routes, route, 1, size)
+
+
+@inner_kernel
+def _moved_stops(day: Day, stops: Ints, size: int, vehicle_class: int) -> int:
+    """Count the stops that had another vehicle; or return -1 if this class may not serve them."""
+    moved = 0
+    for place in range(1, size + 1):
+        if not day.rules.allowed[stops[place], vehicle_class]:
+            return -1
+        moved += is_moved(day.rules, stops[place], vehicle_class)
+    return moved

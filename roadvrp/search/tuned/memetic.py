@@ -1,0 +1,213 @@
+"""The memetic phase: children by SREX crossover, each improved by a short annealing.
+
+NSGA-II keeps few plans near the cheapest, so a diverse elite of cheap plans lives beside its
+population. The elite is chosen by clearing (Pétrowski, 1996), on the broken-pairs distance.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from roadvrp._arrays import Ints
+from roadvrp._jit import lean_kernel
+from roadvrp.search.individual import Individual, unserved_in
+from roadvrp.search.run import Run
+from roadvrp.search.tuned.annealer import Annealer, Annealing, Outcome
+from roadvrp.search.tuned.archive import Archive
+from roadvrp.search.tuned.budget import CHILDREN, FOCUS, STEPS_PER_CUSTOMER
+from roadvrp.search.tuned.objectives import Objective
+from roadvrp.search.tuned.srex import exchange_routes
+from roadvrp.search.tuned.trajectory import ParallelAnnealing
+
+_FOUNDER_TEMPERATURE, _CHILD_TEMPERATURE, _COLD = 0.8, 0.06, 0.02
+_FOUNDERS_SHARE = 0.3
+# Where founders are quick, this share of the run goes to more of them than the elite can hold.
+_EXTRA_FOUNDERS_SHARE, _MOST_FOUNDERS = 0.1, 64
+_CHILDREN_FOR_COST = 26
+_MOST_ELITE = 16
+# The share of their legs in which the elite must differ at first. It shrinks to nothing.
+_CLEARING_RADIUS = 0.3
+# On a tight instance, children start with higher penalties, until only so many end infeasible.
+_INFEASIBLE_SHARE, _STRICTEST = 0.3, 1000.0
+# Where stops may be left out and only a few are, one child in so many tries to serve them all.
+_FEW_UNSERVED, _FORCING_PERIOD = 3, 6
+
+
+class Parents(NamedTuple):
+    """What one child is made of. It takes a few routes from the donor, and the rest from the host."""
+
+    host: Individual
+    donor: Individual
+    objective: Objective
+    temperature: float
+    seed: int
+
+
+class MemeticPhase:
+    """Makes the founders and the children, where there is time for thousands of them."""
+
+    def __init__(self, annealer: Annealer, archive: Archive, run: Run, rng: Random, steps: float):
+        self._annealer, self._archive, self._run, self._rng = annealer, archive, run, rng
+        self._objectives, self._steps = annealer.objectives, steps
+        self._cost_alone = annealer.criterion == "none"
+        self._strictness = 1.0
+        self._elite: list[Individual] = []
+        self._elite_size = int(min(max(steps / annealer.customers**2 / 6, 6), _MOST_ELITE))
+
+    def founders(self, first: Sequence[Individual]) -> list[Individual]:
+        """Anneal the first plans and many random ones, mostly for cost."""
+        annealer, rng, squared = self._annealer, self._rng, self._annealer.customers**2
+        starts = [one for one in first if not one.violation] or first
+        count = int(min(_EXTRA_FOUNDERS_SHARE * self._steps / squared, _MOST_FOUNDERS))
+        objectives = [self._objectives.cheapest()] * max(self._elite_size, count)
+        for _ in range(0 if self._cost_alone else self._elite_size // 2):
+            objectives.append(self._objectives.anywhere(starts[0], rng))
+        steps = min(squared, int(_FOUNDERS_SHARE * self._steps / len(objectives)))
+        # Annealings from one plan keep its coarse shape, even hot ones, and all end in one basin.
+        plans = [*starts, *(self._random_plan() for _ in objectives[len(starts) :])]
+        if annealer.criterion == "changes":
+            baseline = min(first, key=lambda one: one.clustering)
+            pairs = zip(plans, objectives, strict=False)
+            plans = [baseline if objective.weight else plan for plan, objective in pairs]
+        annealing = ParallelAnnealing(annealer, self._archive, self._run, rng)
+        trajectories = list(map(annealing.start, plans, objectives))
+        annealing.advance(trajectories, steps, _FOUNDER_TEMPERATURE, _COLD)
+        founders = [trajectory.plan for trajectory in trajectories]
+        self._elite = [*first, *founders]
+        return founders
+
+    def _random_plan(self) -> Individual:
+        """Insert the customers in random order, each where it costs least."""
+        annealer, first = self._annealer, self._annealer.model.depots
+        customers = self._rng.sample(range(first, first + annealer.customers), annealer.customers)
+        task = Annealing(
+            np.array(customers, np.int32),
+            self._objectives.cheapest(),
+            annealer.penalties,
+            annealer.slots_for(0),
+            may_skip=annealer.allows_unserved,
+        )
+        return annealer.run(task).plan
+
+    def offspring(self, population: Sequence[Individual]) -> list[Individual]:
+        annealer = self._annealer
+        ranked = sorted(self._elite or population, key=Individual.by_cost)
+        radius = _CLEARING_RADIUS * annealer.customers * (1 - self._run.done)
+        self._elite = diverse(ranked, self._elite_size, radius, len(annealer.order))
+
+        for_cost = CHILDREN if self._cost_alone or not self._archive.plans else _CHILDREN_FOR_COST
+        # Children for cost are the quickest, so with them last the threads finish together.
+        parents = (
+            self._for_cost() if left <= for_cost else self._for_front(population)
+            for left in range(CHILDREN, 0, -1)
+        )
+        outcomes = [outcome for outcome in self._run.map(self._child, parents) if outcome]
+
+        children = [outcome.plan for outcome in outcomes]
+        self._archive.add(plan for outcome in outcomes for plan in outcome.news)
+        if annealer.rules is not None:
+            # A kernel reports no plan that serves more than the archive's, and none under balance.
+            self._archive.add(children)
+        self._elite += children
+        infeasible = sum(child.violation > 0 for child in children) / CHILDREN
+        self._strictness *= math.exp(infeasible - _INFEASIBLE_SHARE)
+        self._strictness = min(max(self._strictness, 1.0), _STRICTEST)
+        return children
+
+    def _for_cost(self) -> Parents:
+        donor = self._rng.choice(self._elite)
+        return self._parents(self._tournament(self._elite), donor, self._objectives.cheapest())
+
+    def _for_front(self, population: Sequence[Individual]) -> Parents:
+        rng, front = self._rng, self._archive.plans
+        host = rng.choice(front) if rng.random() < 0.5 else self._tournament(population)
+        # The shorter the front, the likelier that it goes on beyond its end.
+        if rng.random() < 0.1 + 0.5 / (len(front) + 1):
+            host = front[-1] if rng.random() < 0.5 else host
+            objective = self._objectives.beyond(front[-1], rng)
+        else:
+            place = max(bisect_right(front, host.cost, key=lambda one: one.cost) - 1, 0)
+            objective = self._objectives.around(front, place, rng)
+        donor = rng.choice(self._elite if rng.random() < 0.2 else population)
+        return self._parents(host, donor if rng.random() < 0.7 else host, objective)
+
+    def _tournament(self, ranked: Sequence[Individual]) -> Individual:
+        return ranked[int(min(self._rng.random(), self._rng.random()) * len(ranked))]
+
+    def _parents(self, host: Individual, donor: Individual, objective: Objective) -> Parents:
+        temperature = _CHILD_TEMPERATURE * math.exp(self._rng.gauss(0, 0.3))
+        return Parents(host, donor, objective, temperature, self._rng.getrandbits(63))
+
+    def _child(self, parents: Parents) -> Outcome | None:
+        if self._run.over:
+            return None
+        host, donor, objective, temperature, seed = parents
+        annealer, customers, scale = self._annealer, self._annealer.customers, objective.scale
+        most = max(FOCUS * annealer.routes // customers, 3)
+        stream = np.array([seed + 1], np.uint64)
+        tour, moved = exchange_routes(annealer.model, host.tour, donor.tour, most, stream)
+        may_skip = annealer.allows_unserved and host.shortfall > 0
+        if may_skip and seed % _FORCING_PERIOD == 0:
+            may_skip = len(unserved_in(host.tour)) > _FEW_UNSERVED
+        task = Annealing(
+            tour,
+            objective,
+            annealer.penalties * self._strictness * scale,
+            annealer.slots_for(len(host.tour) - customers),
+            steps=STEPS_PER_CUSTOMER * min(customers, FOCUS),
+            temperatures=(temperature * scale, _COLD * scale),
+            # So short an annealing cannot wait for its penalties, so they adapt quickly.
+            adaptation=1.0,
+            seed=seed,
+            may_skip=may_skip,
+            centres=moved if customers > FOCUS else moved[:0],
+            archive=self._archive,
+        )
+        return annealer.run(task)
+
+
+def diverse(
+    ranked: Sequence[Individual], count: int, radius: float, stops: int
+) -> list[Individual]:
+    """Choose `count` plans, best first, that differ in more than `radius` legs where they can."""
+    chosen = np.empty(min(count, len(ranked)), np.int64)
+    links = np.zeros((len(ranked), 2, stops), np.uint16)
+    tours = np.concatenate([one.tour for one in ranked])
+    ends = np.cumsum([len(one.tour) for one in ranked])
+    _clear(tours, ends, links, float(radius), np.full(len(ranked), stops), chosen)
+    return [ranked[position] for position in chosen.tolist()]
+
+
+@lean_kernel
+def _clear(
+    tours: Ints, ends: Ints, links: Ints, radius: float, nearest: Ints, chosen: Ints
+) -> None:
+    """Choose, again and again, the best plan beyond `radius` of those chosen, else the farthest."""
+    plans, stops = len(links), links.shape[2]
+    plan = before = 0
+    for place in range(len(tours)):
+        # Every start and end counts as the first depot.
+        stop = max(tours[place], 0)
+        links[plan, 0, stop], links[plan, 1, before] = before, stop
+        before = stop
+        if place + 1 == ends[plan]:
+            plan, before = plan + 1, 0
+    for turn in range(len(chosen)):
+        pick = 0
+        for plan in range(plans):
+            if nearest[plan] > nearest[pick]:
+                pick = plan
+            if nearest[pick] > radius:
+                break
+        chosen[turn], nearest[pick] = pick, -1
+        behind, ahead = links[pick, 0], links[pick, 1]
+        for plan in range(plans):
+            if nearest[plan] > 0:
+                own, broken = links[plan, 1], 0
+                for stop in range(1, stops):
+                    broken += (own[stop] != behind[stop]) & (own[stop] != ahead[stop])
+                nearest[plan] = min(nearest[plan], broken)

@@ -1,0 +1,199 @@
+"""The trajectory phase: one plan annealed for long, where a population has no time to converge.
+
+The plan first cools slowly towards the lowest cost. Then each generation reheats the population's
+best plan for an objective that moves out to the tidy end of the front, and back.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from random import Random
+from statistics import geometric_mean
+
+import numpy as np
+
+from roadvrp._arrays import Floats
+from roadvrp.search.individual import Individual, classes_in
+from roadvrp.search.run import Run
+from roadvrp.search.tuned import decomposition
+from roadvrp.search.tuned.annealer import SPARE_ROUTES, Annealer, Annealing, Outcome
+from roadvrp.search.tuned.archive import Archive
+from roadvrp.search.tuned.budget import steps_per_generation
+from roadvrp.search.tuned.objectives import Objective
+
+# Some tens of milliseconds: a kernel sees neither the clock nor Ctrl-C.
+_WORK_PER_CALL = 1_000_000
+# The regions are drawn anew this often, so that no border lasts.
+_STEPS_PER_CUSTOMER = 25
+# A penalty that swings quickly shakes a plan as heat does, and it never settles.
+_ADAPTATION = 0.05
+
+# The shares of the run at which the descent and the sweep end, given a criterion.
+_DESCENT_END, _SWEEP_END = 0.35, 0.7
+_HOTTEST, _REHEAT, _COLD = 1.5, 0.3, 0.03
+# In its last part, the descent cools by this factor more, to settle in a local optimum.
+_QUENCH_FROM, _QUENCH = 0.9, 0.1
+_FEWEST_GENERATIONS = 100
+
+
+@dataclass
+class Trajectory:
+    """A plan that is being annealed, with its objective and the penalties that have suited it."""
+
+    plan: Individual
+    objective: Objective
+    penalties: Floats
+
+
+class ParallelAnnealing:
+    """Anneals trajectories in rounds, whose regions the threads share.
+
+    The outcome does not depend on the threads. The archive hears of every round.
+    """
+
+    def __init__(self, annealer: Annealer, archive: Archive, run: Run, rng: Random) -> None:
+        self._annealer, self._archive, self._run, self._rng = annealer, archive, run, rng
+        self._positions = decomposition.plane(annealer.model)
+        self._regions = decomposition.region_count(annealer.customers, annealer.routes)
+        # Both depend on all routes at once, which no region sees.
+        if annealer.has_balance or annealer.criterion == "crossings":
+            self._regions = 1
+
+    def start(self, plan: Individual, objective: Objective) -> Trajectory:
+        return Trajectory(plan, objective, 3 * self._annealer.penalties * objective.scale)
+
+    def advance(
+        self, trajectories: Sequence[Trajectory], steps: int, first: float, last: float
+    ) -> None:
+        """Take each trajectory `steps` further, cooling from the temperature `first` to `last`."""
+        customers, routes = self._annealer.customers, self._annealer.routes
+        per_call = _WORK_PER_CALL / (20 + customers / routes + routes / self._regions / 4)
+        per_call /= 1 if self._annealer.rules is None else 4
+        rounds = int(steps / min(per_call * self._regions, _STEPS_PER_CUSTOMER * customers)) + 1
+        temperatures = np.geomspace(first, last, rounds + 1).tolist()
+        for turn in range(rounds):
+            if self._run.over:
+                return
+            self._round(trajectories, steps // rounds, *temperatures[turn : turn + 2])
+            self._run.report(self._run.done)
+
+    def _round(
+        self, trajectories: Sequence[Trajectory], steps: int, first: float, last: float
+    ) -> None:
+        tasks = [self._tasks(trajectory, steps, first, last) for trajectory in trajectories]
+        outcomes = iter(self._run.map(self._anneal, [task for own in tasks for task in own]))
+        found = []
+        for trajectory, own in zip(trajectories, tasks, strict=True):
+            parts = [next(outcomes) for _ in own]
+            trajectory.plan = self._joined([part.plan for part in parts])
+            by_rule = np.array([part.penalties for part in parts]).T.tolist()
+            trajectory.penalties = np.array([geometric_mean(each) for each in by_rule])
+            found += [trajectory.plan, *parts[0].news]
+        self._archive.add(found)
+
+    def _anneal(self, task: Annealing) -> Outcome:
+        return self._annealer.run(replace(task, steps=0) if self._run.over else task)
+
+    def _tasks(
+        self, trajectory: Trajectory, steps: int, first: float, last: float
+    ) -> list[Annealing]:
+        annealer, tour, scale = self._annealer, trajectory.plan.tour, trajectory.objective.scale
+        routes = len(tour) - annealer.customers
+        count = max(min(self._regions, routes), 1)
+        tours = (
+            [tour] if count == 1 else decomposition.split(tour, self._positions, count, self._rng)
+        )
+        # The first regions get the spare vehicles.
+        self._rng.shuffle(tours)
+        spare, tasks = annealer.most - routes, []
+        idle = annealer.fleet - np.bincount(classes_in(tour), minlength=len(annealer.fleet))
+        for number, part in enumerate(tours):
+            own, extra = classes_in(part), min(spare, SPARE_ROUTES)
+            share = -(-idle // (count - number))
+            spare, idle = spare - extra, idle - share
+            fewest = annealer.fewest if count == 1 else len(own) if annealer.fewest > 1 else 1
+            task = Annealing(
+                part,
+                trajectory.objective,
+                trajectory.penalties,
+                slots=len(own) + extra,
+                steps=steps // count,
+                temperatures=(first * scale, last * scale),
+                adaptation=_ADAPTATION,
+                seed=self._rng.getrandbits(63),
+                fewest=fewest,
+                keep_best=False,
+                may_skip=annealer.allows_unserved and trajectory.plan.shortfall > 0,
+                idle=share + np.bincount(own, minlength=len(idle)),
+                # A region's plans are no whole plans, so only the joined ones reach the archive.
+                archive=self._archive if count == 1 else None,
+            )
+            tasks.append(task)
+        return tasks
+
+    def _joined(self, parts: Sequence[Individual]) -> Individual:
+        values = [part.clustering for part in parts]
+        return Individual(
+            decomposition.join([part.tour for part in parts]),
+            sum(part.cost for part in parts),
+            max(values) if self._annealer.criterion == "dmin" else sum(values),
+            sum(part.violation for part in parts),
+            sum(part.shortfall for part in parts),
+        )
+
+
+class TrajectoryPhase:
+    """Makes the founders and the children of a large instance, until it is `finished`."""
+
+    def __init__(self, annealer: Annealer, archive: Archive, run: Run, rng: Random, steps: float):
+        self._objectives, self._archive, self._run = annealer.objectives, archive, run
+        self._annealing = ParallelAnnealing(annealer, archive, run, rng)
+        self._share = 1.0 if annealer.criterion == "none" else _DESCENT_END
+        self._stride = steps_per_generation(annealer.customers)
+        if run.time_limit:
+            self._stride = int(min(self._stride, steps / _FEWEST_GENERATIONS + annealer.customers))
+        # A short run has no time to rebuild all that it melts.
+        each = steps * self._share / annealer.customers
+        self._hot = min(max(0.8 * (each / 1000) ** 0.5, _COLD), _HOTTEST)
+        self._done = 0.0
+        self._trajectory: Trajectory
+
+    def founders(self, first: Sequence[Individual]) -> list[Individual]:
+        """Polish the first plans, to see which of them the descent should start from."""
+        polished = [self._annealing.start(plan, self._objectives.cheapest()) for plan in first]
+        self._annealing.advance(polished, self._stride, _COLD, _COLD)
+        self._trajectory = min(polished, key=lambda one: one.plan.by_cost())
+        return [one.plan for one in polished]
+
+    @property
+    def finished(self) -> bool:
+        return self._run.done > max(self._share, _SWEEP_END) and bool(self._archive.plans)
+
+    def offspring(self, population: Sequence[Individual]) -> list[Individual]:
+        done, last = self._run.done, self._trajectory
+        pace, self._done = done - self._done, done
+        if done <= self._share or not self._archive.plans:
+            temperatures = self._temperature(done), self._temperature(done + pace)
+        else:
+            along = (done - self._share) / (_SWEEP_END - _DESCENT_END)
+            objective = self._objectives.along(
+                self._archive.plans, max(1 - abs(1 - 2 * along), 0.0)
+            )
+            penalties = last.penalties * objective.scale / last.objective.scale
+            self._trajectory = Trajectory(_fittest(population, objective), objective, penalties)
+            temperatures = min(_REHEAT, self._hot), _COLD / 2
+        self._annealing.advance([self._trajectory], self._stride, *temperatures)
+        return [self._trajectory.plan]
+
+    def _temperature(self, done: float) -> float:
+        along = min(done / self._share, 1.0)
+        quench = _QUENCH ** (max(along - _QUENCH_FROM, 0) / (1 - _QUENCH_FROM))
+        return float(self._hot * (_COLD / self._hot) ** along * quench)
+
+
+def _fittest(population: Sequence[Individual], objective: Objective) -> Individual:
+    def merit(one: Individual) -> tuple[float, ...]:
+        if objective.diameter:
+            return one.violation, one.shortfall, max(one.clustering, objective.diameter), one.cost
+        return one.violation, one.shortfall, one.cost + objective.weight * one.clustering
+
+    return min(population, key=merit)

@@ -1,0 +1,99 @@
+"""Crossings as the criterion: a count for each pair of routes, and ruin aimed at the tangles.
+
+Crossings belong to no one route, so recreate cannot price them. They are counted, by `crossings`,
+only for the steps that could still be accepted. A leg whose path is unknown counts as one.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadvrp._arrays import Ints
+from roadvrp._jit import inner_kernel, kernel
+from roadvrp.problem.problem import Pair, Problem
+from roadvrp.search.rng import Stream, below
+from roadvrp.search.tuned.crossings import LegPaths, Scratch, count_crossings, empty_scratch
+from roadvrp.search.tuned.routes import TOUCHED, Routes, Step
+
+# Paths are found for about this many legs, but for no fewer than so many from each stop.
+_LEGS, _FEWEST_NEIGHBOURS = 8_000, 16
+
+
+class Tangles(NamedTuple):
+    """The accepted plan's crossings, and room for the trial's.
+
+    `counts[a, b]` is for routes a and b, and `counts[a, a]` is a's unknown legs. `stops[a, b]` is
+    a customer next to one of those crossings. The trial has a row for each route that it touched.
+    """
+
+    paths: LegPaths
+    scratch: Scratch
+    counts: Ints
+    stops: Ints
+    trial_counts: Ints
+    trial_stops: Ints
+
+
+def likely_legs(problem: Problem) -> set[Pair]:
+    """List the legs between near customers, whose paths the search needs to count crossings."""
+    travel, first = problem.whole_travel, problem.depots
+    count = min(max(_LEGS // problem.customers, _FEWEST_NEIGHBOURS), problem.customers - 1)
+    legs = set()
+    for stop in range(first, len(travel)):
+        nearest = first + np.argpartition(travel[stop, first:], count)[: count + 1]
+        for other in nearest[nearest != stop].tolist():
+            legs |= {(stop, other), (other, stop)}
+    return legs
+
+
+@kernel
+def empty_tangles(paths: LegPaths | None, slots: int) -> Tangles | None:
+    if paths is None:
+        return None
+    tables = np.zeros((4, slots, slots), np.int32)
+    return Tangles(paths, empty_scratch(paths, slots), tables[0], tables[1], tables[2], tables[3])
+
+
+@inner_kernel
+def stop_at_a_crossing(tangles: Tangles, otherwise: int, rng: Stream) -> int:
+    """Pick a customer next to a crossing of a random route, if that route has any."""
+    slots = len(tangles.counts)
+    route, first = below(rng, slots), below(rng, slots)
+    for offset in range(slots):
+        other = (first + offset) % slots
+        if other != route and tangles.counts[route, other]:
+            return int(tangles.stops[route, other])
+    return int(otherwise)
+
+
+@inner_kernel
+def touched_crossings(counts: Ints, step: Step) -> int:
+    """Sum the crossings of the routes that the step touched, each crossing once."""
+    total = 0
+    for turn in range(step.counts[TOUCHED]):
+        route = step.touched[turn]
+        for other in range(len(counts)):
+            total += counts[route, other] if other >= route or not step.is_touched[other] else 0
+    return total
+
+
+@inner_kernel
+def count_trial(tangles: Tangles, routes: Routes, step: Step) -> int:
+    """Count the crossings of the routes that the step touched, as they now run."""
+    sizes = routes.totals["size"]
+    for turn in range(step.counts[TOUCHED]):
+        route = np.int64(step.touched[turn])
+        counts, stops = tangles.trial_counts[route], tangles.trial_stops[route]
+        counts[route] = count_crossings(
+            tangles.paths, tangles.scratch, routes.stops, sizes, route, counts, stops
+        )
+    return touched_crossings(tangles.trial_counts, step)
+
+
+@inner_kernel
+def accept_trial(tangles: Tangles, step: Step) -> None:
+    for turn in range(step.counts[TOUCHED]):
+        a = step.touched[turn]
+        for b in range(len(tangles.counts)):
+            tangles.counts[a, b] = tangles.counts[b, a] = tangles.trial_counts[a, b]
+            tangles.stops[a, b] = tangles.stops[b, a] = tangles.trial_stops[a, b]

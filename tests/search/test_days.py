@@ -1,0 +1,119 @@
+"""The search on working days, beside enumeration and the plain evaluator."""
+
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from roadvrp.errors import InfeasibleError, InputError
+from roadvrp.problem.evaluation import evaluate_route, imbalance, plan_faults, plan_of, trips_of
+from roadvrp.search.driver import search
+from roadvrp.search.individual import classes_in, renumbered, routes_in, unserved_in
+from roadvrp.search.tuned.annealer import Annealer, Annealing
+from roadvrp.search.tuned.archive import Archive
+from roadvrp.search.tuned.day_model import vehicle_classes
+from tests.days import best_by_enumeration, random_day, served
+from tests.problems import random_problem
+
+seeds = st.integers(0, 100_000)
+
+
+def assert_sound(problem, front):
+    for plan in front.plans:
+        trips = trips_of(problem, plan)
+        assert plan_faults(problem, trips, plan.unserved) == []
+        again = plan_of(problem, trips, front.criterion, plan.unserved)
+        assert (plan.cost, plan.clustering) == pytest.approx((again.cost, again.clustering))
+        assert plan.departures == again.departures
+        assert len(plan.reasons) == len(plan.unserved) and all(plan.reasons)
+    assert len({served(problem, plan.routes) for plan in front.plans}) == 1
+
+
+@given(seeds, st.sampled_from([0, 30, 300]), st.booleans(), st.booleans())
+@settings(max_examples=300)
+def test_the_kernels_judge_every_plan_as_the_plain_evaluator_does(seed, steps, may_skip, best):
+    problem = random_day(seed, customers=10, allow_unserved=True)
+    annealer, classes = Annealer(problem, "mssc"), vehicle_classes(problem, "mssc")
+    task = Annealing(
+        annealer.first_tour,
+        annealer.objectives.cheapest(),
+        annealer.penalties,
+        annealer.most,
+        steps,
+        seed=seed,
+        may_skip=may_skip,
+        keep_best=best,
+        archive=Archive(),
+    )
+    outcome, ratios = annealer.run(task), []
+    for plan in (outcome.plan, *outcome.news):
+        tour = renumbered(plan.tour, annealer.order)
+        assert sorted(tour[tour >= 0]) == list(range(problem.depots, len(problem.demand)))
+        assert (np.bincount(classes_in(tour), minlength=len(classes)) <= annealer.fleet).all()
+        vehicles = [classes[number][0] for number in classes_in(tour)]
+        trips = [evaluate_route(problem, *pair) for pair in zip(vehicles, routes_in(tour), strict=True)]
+        assert bool(plan.violation) == any(trip.faults for trip in trips)
+        assert plan.shortfall == annealer.rules.stops["worth"][unserved_in(plan.tour)].sum()
+        if not plan.violation and (cost := sum(trip.cost for trip in trips)):
+            ratios.append(plan.cost / cost)
+    assert ratios == pytest.approx(ratios[:1] * len(ratios), rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_small_day_equals_enumeration(seed):
+    problem = random_day(seed, customers=5, vehicles=1, allow_unserved=True)
+    most, cost = best_by_enumeration(problem)
+    front = search(problem, "mssc", generations=4)
+    assert_sound(problem, front)
+    assert served(problem, front.plans[0].routes) == most
+    assert front.plans[0].cost == pytest.approx(cost)
+    if most[1] == 5:
+        strict = replace(problem, allow_unserved=False)
+        assert search(strict, "none", generations=4).plans[0].cost == pytest.approx(cost)
+    else:
+        with pytest.raises(InfeasibleError, match="allow_unserved"):
+            search(replace(problem, allow_unserved=False), "none", generations=1)
+
+
+@pytest.mark.parametrize("criterion", ["mssc", "msc", "dmin", "none"])
+@pytest.mark.parametrize(("customers", "vehicles"), [(30, 4), (450, 30)])
+def test_a_seed_gives_one_sound_front_on_any_number_of_threads(criterion, customers, vehicles):
+    problem = random_day(len(criterion), customers, vehicles, allow_unserved=True)
+    one, three = (search(problem, criterion, generations=1, threads=n) for n in (1, 3))
+    assert_sound(problem, one)
+    assert one.plans == three.plans
+
+
+def test_an_exact_fleet_gives_every_vehicle_a_route():
+    problem = random_day(8, customers=8, vehicles=3, fleet="exact")
+    front = search(problem, "none", generations=3)
+    assert_sound(problem, front)
+    assert len(front.plans[0].routes) == 6
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_balanced_routes_are_each_in_their_best_order(seed):
+    lopsided = random_problem(seed, customers=16, vehicles=3, fill=0.4)
+    problem = replace(lopsided, balance=10)
+    assert imbalance(trips_of(lopsided, search(lopsided, "none", generations=5).plans[0])) > 10
+    front = search(problem, "mssc", generations=10)
+    assert_sound(problem, front)
+    for trip in trips_of(problem, front.plans[0]):
+        orders = np.pad(list(permutations(trip.stops)), ((0, 0), (1, 1)))
+        assert trip.cost == problem.travel[orders[:, :-1], orders[:, 1:]].sum(axis=1).min()
+
+
+def test_a_balance_that_cannot_be_had_says_the_best_that_was_found():
+    problem = replace(random_problem(1, customers=3, vehicles=3), balance=0.01)
+    alone = problem.travel[0, 1:] * 2
+    best = 100 * np.abs(alone / alone.mean() - 1).max()
+    with pytest.raises(InfeasibleError, match=f"The best found has {best:.1f}%"):
+        search(problem, "none", generations=2)
+
+
+def test_the_papers_preset_names_the_rules_that_it_lacks():
+    with pytest.raises(InputError, match=r"a mixed fleet.*does not model"):
+        search(random_day(0), "mssc", preset="paper")
