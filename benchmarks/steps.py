@@ -12,13 +12,10 @@ from roadvrp.problem.problem import Problem
 from roadvrp.problem.sites import Sites
 from roadvrp.search.driver import search
 from roadvrp.search.run import Run
-from roadvrp.search.tuned import aims
+from roadvrp.search.tuned.annealer import Annealer
 from roadvrp.search.tuned.archive import Archive
-from roadvrp.search.tuned.breeder import completed
-from roadvrp.search.tuned.construction import savings_tour
-from roadvrp.search.tuned.model import build_model
-from roadvrp.search.tuned.terrain import survey
-from roadvrp.search.tuned.walks import Walker
+from roadvrp.search.tuned.objectives import Objective
+from roadvrp.search.tuned.trajectory import ParallelAnnealing
 
 ROUTE_LENGTH = 15
 STEPS = 2_000_000
@@ -34,15 +31,14 @@ def scattered(stops: int) -> Problem:
 
 
 def step_microseconds(problem: Problem) -> float:
-    """Of a walk for cost and MSSC on one thread, with the splitting into regions."""
-    model, _ = build_model(problem, "mssc")
-    savings = savings_tour(model)
-    terrain = survey(model, problem.route_range, savings)
-    plan = completed(terrain, savings)
+    """Time a step for cost and MSSC on one thread, with the splitting into regions."""
+    annealer = Annealer(problem, "mssc")
+    plan = annealer.completed(annealer.first_tour, Objective(), annealer.slots_for(0))
     with ThreadPoolExecutor(1) as pool:
-        walker = Walker(terrain, Archive(), Run(0, pool), Random(0))
+        annealing = ParallelAnnealing(annealer, Archive(), Run(0, pool), Random(0))
+        trajectory = annealing.start(plan, annealer.objectives.weighted(plan, 0.03))
         start = time.perf_counter()
-        walker.advance([walker.start(plan, aims.weighted(plan, 0.03))], STEPS, 0.3, 0.03)
+        annealing.advance([trajectory], STEPS, 0.3, 0.03)
         return (time.perf_counter() - start) / STEPS * 1e6
 
 

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from roadvrp.problem.instance import Instance, TravelMatrix
     from roadvrp.problem.stop import Stop
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Evaluation",

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 from roadvrp._checks import check_number
 from roadvrp.api.opening import with_driven_legs
 from roadvrp.errors import option
-from roadvrp.metrics.scoring import plan_metrics
+from roadvrp.metrics.scoring import measure_plans
 from roadvrp.output.backdrop import nearby_streets
 from roadvrp.output.result import Result
 from roadvrp.output.solution import Solution
 from roadvrp.problem.criteria import Criterion
-from roadvrp.problem.front import Front, Plan, choose, crossing_count
+from roadvrp.problem.front import Front, Plan, choose, crossing_count, strict_front
 from roadvrp.problem.problem import LegTable, Matrix, Pair, Problem
+from roadvrp.problem.sites import warn_of_forbidden_legs
 
 if TYPE_CHECKING:
     from roadvrp.graph.router import Router
@@ -27,17 +28,23 @@ def finish(problem: Problem, router: "Router | None", front: Front, max_extra: f
     """Trace the front's plans on the streets, measure them, and choose one."""
     plans = [*front.plans, *([front.baseline] if front.baseline else [])]
     problem, paths = with_driven_legs(problem, router, plans)
-    metrics = plan_metrics(problem.sites, [plan.routes for plan in plans], paths)
+    metrics = measure_plans(problem, plans, paths)
     plans = [
         _measured(plan, one, front.criterion) for plan, one in zip(plans, metrics, strict=True)
     ]
     found = tuple(plans[: len(front.plans)])
+    if front.criterion == "crossings":
+        # The search counts a leg whose path it does not know as a crossing.
+        found = tuple(strict_front(found))
     front = replace(
         front,
         plans=found,
         baseline=plans[-1] if front.baseline else None,
         chosen=choose(found, max_extra, front.criterion),
     )
+    if not problem.instance or problem.instance.matrix:
+        driven = problem.legs([found[front.chosen]])
+        warn_of_forbidden_legs("The chosen plan", problem.travel, driven, problem.ids)
     # The result keeps what its plans need, and lets the matrices and the network go.
     legs = list(problem.legs(plans))
     metres = None if problem.metres is None else _only(legs, problem.metres)

@@ -57,6 +57,7 @@ def open_problem(
     *,
     threads: int | None = None,
     whole_matrix: bool = True,
+    progress: bool = False,
 ) -> "tuple[Problem, Router | None]":
     """Open an Instance, an instance.json or a VRPLIB file, with its router if it has streets.
 
@@ -76,7 +77,7 @@ def open_problem(
         instance = source if isinstance(source, Instance) else Instance.load(source)
         if options.k is not None and not instance.vehicle_types:
             instance = replace(instance, vehicles=options.k)
-        problem, router = _open_instance(instance, threads, whole_matrix)
+        problem, router = _open_instance(instance, threads, whole_matrix, progress)
     else:
         from roadvrp.inputs.vrplib import read_vrplib
 
@@ -135,13 +136,13 @@ def with_driven_legs(
 
 
 def _open_instance(
-    instance: Instance, threads: int | None, whole_matrix: bool
+    instance: Instance, threads: int | None, whole_matrix: bool, progress: bool
 ) -> "tuple[Problem, Router | None]":
     router, matrix = None, instance.matrix
     if instance.network or not matrix:
         from roadvrp.graph.router import Router
 
-        router = Router(instance, threads)
+        router = Router(instance, threads, progress=progress)
     travel: Matrix = LegTable({})
     if matrix:
         problem = Problem.of(instance, matrix.seconds, "seconds", matrix.metres)
@@ -162,7 +163,7 @@ def _open_instance(
                 f"The fleet of {instance.name} limits or prices kilometres, but there are only "
                 f"travel times. Import it with {option('distances')} or {option('network')}."
             )
-        problem = replace(problem, metres=router.metres() if whole_matrix else LegTable({}))  # type: ignore[attr-defined,unused-ignore]
+        problem = replace(problem, metres=router.metres() if whole_matrix else LegTable({}))
     return problem, router
 
 

@@ -2,18 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from roadvrp._progress import progress_bar
+from roadvrp.api.evaluating import read_baseline
 from roadvrp.api.finishing import check_max_extra, finish
 from roadvrp.api.opening import ProblemOptions, Source, open_problem, with_drivers
 from roadvrp.output.result import Result
 from roadvrp.problem.criteria import Criterion
-from roadvrp.problem.evaluation import plan_of, score, trips_of
+from roadvrp.problem.evaluation import plan_of, trips_of
 from roadvrp.problem.fleet import Fleet
-from roadvrp.problem.front import DEFAULT_MAX_EXTRA, Plan
+from roadvrp.problem.front import DEFAULT_MAX_EXTRA
+from roadvrp.problem.paths import DrivenPaths
+from roadvrp.problem.problem import Problem
 from roadvrp.search import driver
 from roadvrp.search.tuned.untangling import likely_legs
+
+if TYPE_CHECKING:
+    from roadvrp.graph.router import Router
 
 
 def solve(
@@ -95,16 +101,12 @@ def solve(
     driver.check_settings(preset, generations, time_limit, seed, threads)
     check_max_extra(max_extra)
     options = ProblemOptions(k, fleet, rounding, allow_unserved, balance, without)
-    problem, router = open_problem(instance, options, threads=threads)
+    problem, router = open_problem(instance, options, threads=threads, progress=progress)
     driver.check_search(problem, criterion, preset, has_baseline=baseline is not None)
     if baseline is not None:
-        from roadvrp.api.evaluating import read_baseline
-
-        baseline = read_baseline(__import__("pathlib").Path(baseline), problem)
-        if not isinstance(baseline, Plan):
-            baseline = score(problem, baseline, "none")
+        baseline = read_baseline(baseline, problem)
     problem = with_drivers(problem, options.without, baseline)
-    paths = router.paths(likely_legs(problem)) if router and criterion == "crossings" else None
+    paths = crossing_paths(problem, router, criterion)
     with progress_bar("Searching", shown=progress) as report:
         front = driver.search(
             problem,
@@ -123,3 +125,10 @@ def solve(
         scored = plan_of(problem, trips_of(problem, baseline), criterion, baseline.unserved)
         front = replace(front, baseline=scored)
     return finish(problem, router, front, max_extra)
+
+
+def crossing_paths(
+    problem: Problem, router: "Router | None", criterion: Criterion
+) -> DrivenPaths | None:
+    """Find the paths that the search needs, which is only to count crossings on streets."""
+    return router.paths(likely_legs(problem)) if router and criterion == "crossings" else None

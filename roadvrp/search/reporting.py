@@ -50,7 +50,7 @@ class Reporter:
         return self.named(thinned(strict_front(plans)))
 
     def named(self, plans: Sequence[Plan]) -> tuple[Plan, ...]:
-        """Check each plan of a front, and keep its stops with the same drivers from plan to plan."""
+        """Check each plan of a front, and keep stops with their drivers from plan to plan."""
         problem, named = self._problem, []
         before = problem.previous_vehicle
         place = {vehicle.name: at for at, vehicle in enumerate(problem.vehicles)}
@@ -140,7 +140,7 @@ class Reporter:
         A route that passes an address twice can serve its orders on either pass for the same cost.
         """
         for place in dict.fromkeys(filter(None, map(self._places.get, trip.stops))):
-            runs = groupby(trip.stops, key=lambda stop: self._places.get(stop) == place)  # noqa: B023
+            runs = groupby(trip.stops, key=lambda stop: self._places.get(stop) == place)
             parts = [(is_here, list(stops)) for is_here, stops in runs]
             calls = [at for at, (is_here, _) in enumerate(parts) if is_here]
             orders = [stop for at in calls for stop in parts[at][1]]

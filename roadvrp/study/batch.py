@@ -13,6 +13,7 @@ from roadvrp._jit import compilation_progress
 from roadvrp._parallel import usable_cores
 from roadvrp.api.finishing import check_max_extra, finish
 from roadvrp.api.opening import ProblemOptions, open_problem, with_drivers
+from roadvrp.api.solving import crossing_paths
 from roadvrp.errors import (
     InputError,
     RoadVRPError,
@@ -138,6 +139,7 @@ class _Dispatcher:
                 generations=job.settings.generations,
                 time_limit=job.settings.time_limit,
                 seed=job.seed,
+                paths=crossing_paths(opened.problem, opened.router, job.criterion),
                 threads=self._workers.threads_a_run,
             )
             task = partial(_on_worker, search, self._spelling, is_first=not self._started)

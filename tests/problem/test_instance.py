@@ -81,7 +81,7 @@ def test_a_named_network_is_stored_by_name(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda d: d.update(format=2), "format 2"),
+        (lambda d: d.update(format=99), "format 99"),
         (lambda d: d.pop("capacity"), 'lacks "capacity"'),
         (lambda d: d.update(capacity=0), "capacity must be above 0"),
         (lambda d: d.update(vehicles=2.5), "vehicles must be a whole number"),

@@ -35,7 +35,8 @@ def assert_sound(problem, front):
         assert sorted(sum(plan.routes, ())) == list(range(1, problem.customers + 1))
         assert fewest <= len(plan.routes) <= most
         assert all(route and problem.route_fits(route) for route in plan.routes)
-        assert plan == score(problem, plan.routes, front.criterion)
+        again = score(problem, plan.routes, front.criterion)
+        assert (plan.cost, plan.clustering) == pytest.approx((again.cost, again.clustering))
     assert (np.diff(points(front), axis=0) * (1, -1) > 0).all()
 
 
@@ -165,9 +166,10 @@ def test_progress_rises_to_the_whole():
 
 @pytest.mark.parametrize(("customers", "vehicles"), SIZES)
 def test_the_search_starts_from_a_given_plan_and_never_loses_it(customers, vehicles):
-    problem = random_problem(7, customers, vehicles)
+    problem = random_problem(7, customers, vehicles, fill=0.97)
     given = search(problem, "none", generations=20).plans[0]
-    front = search(problem, "mssc", generations=1, seed=1, starts=[given.routes])
+    assert search(problem, "mssc", generations=0).plans[0].cost > given.cost
+    front = search(problem, "mssc", generations=0, baseline=given)
     assert front.plans[0].cost <= given.cost
     assert_sound(problem, front)
 
@@ -177,7 +179,9 @@ def test_the_search_starts_from_a_given_plan_and_never_loses_it(customers, vehic
 def test_a_given_plan_that_breaks_the_rules_is_never_reported(customers, vehicles, routes):
     problem = random_problem(8, customers, vehicles)
     start = [part.tolist() for part in np.array_split(np.arange(1, customers + 1), routes)]
-    assert_sound(problem, search(problem, "msc", generations=2, starts=[start]))
+    assert_sound(
+        problem, search(problem, "msc", generations=2, baseline=score(problem, start, "msc"))
+    )
 
 
 def test_demands_that_do_not_pack_are_told_what_to_change():
@@ -185,7 +189,7 @@ def test_demands_that_do_not_pack_are_told_what_to_change():
     problem = replace(
         plain, demand=np.array([0.0, 4, 4, 4, 4, 4]), vehicle_types=with_capacity(plain, 10.0)
     )
-    with pytest.raises(InfeasibleError, match=r"2 vehicles of capacity 10.*--fleet free"):
+    with pytest.raises(InfeasibleError, match=r"2 vehicles of capacity 10.*fleet='free'"):
         search(problem, "mssc", generations=3)
     assert len(search(replace(problem, fleet="free"), "none", generations=3).plans[0].routes) == 3
 

@@ -109,6 +109,8 @@ class PaperBreeder:
         kept = (rows[:, 1:] | rows[:, :-1]) > 0
         tours = np.where(rows[:, 1:], rows[:, 1:].astype(np.int32), np.int32(~0))
         return [
-            Individual(tour[keep], *score)
-            for tour, keep, score in zip(tours, kept, scores.tolist(), strict=True)
+            Individual(tour[keep], cost, clustering, overload)
+            for tour, keep, (cost, clustering, overload) in zip(
+                tours, kept, scores.tolist(), strict=True
+            )
         ]

@@ -105,8 +105,10 @@ class Annealer:
             self.rules = build_rules(problem, criterion, self.order, ticks, unservable)
             outward = model.leaving[: problem.depots].min(axis=0)
             fixed = self.rules.classes["fixed"].mean()
-            per_load = max(float(outward.mean() + fixed / 2), 1.0) / typical_load(problem)
-            self.penalties, self.leg = np.array([per_load, 1.0, 1.0]), 1.0
+            # A broken rule must be able to outweigh the fixed cost of one more vehicle.
+            reach = max(float(outward.mean()), 1.0)
+            per_load, per_tick = (reach + fixed / 2) / typical_load(problem), 1 + fixed / reach / 4
+            self.penalties, self.leg = np.array([per_load, per_tick, 1.0]), 1.0
             farthest_first = model.depots + np.argsort(-outward[model.depots :], kind="stable")
             tour = farthest_first.astype(np.int32)
             self.first_tour = self.completed(tour, Objective(diameter=2**30), self.most).tour
@@ -123,7 +125,7 @@ class Annealer:
         return min(max(routes, self.routes) + SPARE_ROUTES, self.most)
 
     def completed(self, tour: Ints, objective: Objective, slots: int) -> Individual:
-        """Make a plan of any tour, with at most `slots` routes, that breaks rules only if it must."""
+        """Make any tour a plan of at most `slots` routes, which breaks rules only if it must."""
         task = Annealing(
             self._fitted(tour, slots),
             objective,
@@ -149,7 +151,11 @@ class Annealer:
             keep_best=False,
             archive=None,
         )
-        return outcome._replace(plan=self._run(reordering).plan)
+        plan = self._run(reordering).plan
+        if not plan.violation and task.archive and task.archive.would_take(plan):
+            thorough = replace(reordering, tour=plan.tour, steps=10 * reordering.steps)
+            plan = self._run(replace(thorough, centres=_ANYWHERE, seed=task.seed + 1)).plan
+        return outcome._replace(plan=plan)
 
     def _run(self, task: Annealing) -> Outcome:
         first, last = (temperature * self.leg for temperature in task.temperatures)
@@ -186,7 +192,7 @@ class Annealer:
         plan = Individual(tour, score.cost, clustering, violation, score.shortfall)
         news = [
             Individual(self._with_unserved(routes, task.tour), cost, value, 0.0, shortfall)
-            for routes, cost, value in ([] if buffer is None else new_plans(buffer))
+            for routes, (cost, value) in ([] if buffer is None else new_plans(buffer))
         ]
         return Outcome(plan, penalties, news)
 
@@ -196,7 +202,7 @@ class Annealer:
             return score.overload
         lacking = score.missing_routes + (score.shortfall > 0 and not self.allows_unserved)
         ticks = score.lateness + score.imbalance + 1e3 * self.leg * lacking
-        return score.overload + ticks / float(self.penalties[0])
+        return score.overload + ticks * float(self.penalties[1] / self.penalties[0])
 
     def _with_unserved(self, routed: Ints, start: Ints) -> Ints:
         if self.rules is None or (routed >= 0).sum() == (start >= 0).sum():

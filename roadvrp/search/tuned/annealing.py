@@ -185,7 +185,7 @@ def _claim_vehicle(model: Model, day: Day | None, routes: Routes, route: int, wa
     """Give a route the class of vehicle that it wants, or else the next that has one idle."""
     if day is None:
         return 0
-    vehicle_class = np.int64(wanted)
+    vehicle_class = wanted
     while not day.idle[TRIAL, vehicle_class]:
         vehicle_class = (vehicle_class + 1) % len(day.rules.classes)
     set_vehicle(model, day, routes, route, vehicle_class)
@@ -234,16 +234,17 @@ def _anneal(
         if tangles is not None:  # noqa: SIM102 (numba drops only a whole branch)
             if weight and uniform(rng) < _AIMED_SHARE:
                 centre = stop_at_a_crossing(tangles, centre, rng)
+        shortfall, retried, keeps_routes = score.shortfall, 0, settings.keeps_routes
+        if day is not None:
+            # Steps that only reorder undo any detour that made a route look balanced.
+            keeps_routes |= day.rules.balance > 0 and number % 2 == 1
         if number:
-            ruin(model, trial, step, centre, customers / max(used, 1), bound, rng)
-        shortfall, retried, keeps_routes = score.shortfall, 0, False
+            ruin(model, trial, step, centre, customers / max(used, 1), keeps_routes, bound, rng)
         if day is None:
             if number:
                 sort_removed(model, step, rng)
             recreate(model, trial, step, settings.fewest, objective, penalties[OVERLOAD], rng)
         else:
-            # Steps that only reorder undo any detour that made a route look balanced.
-            keeps_routes = settings.keeps_routes or bool(day.rules.balance and number % 2)
             how = Insertion(objective, settings.fewest, settings.may_skip, keeps_routes)
             if number:
                 ruin_day(model, day, trial, step, how, rng)
@@ -361,7 +362,7 @@ def _rise_on_a_day(
         return np.inf if new.missing_routes > old.missing_routes else -np.inf
     rise += penalties[LATENESS] * (new.lateness - old.lateness)
     if keeps_routes:
-        return np.inf if rise >= 0 else rise
+        return np.inf if rise > 0 else rise
     return float(rise + penalties[IMBALANCE] * (new.imbalance - old.imbalance))
 
 

@@ -24,6 +24,11 @@ class Archive:
         self.points: Floats = np.empty((0, 2))
         self.shortfall = 0
 
+    def would_take(self, plan: Individual) -> bool:
+        """Tell whether no plan here dominates a feasible `plan`."""
+        is_beaten = (self.points <= (plan.cost, plan.clustering)).all(axis=1).any()
+        return plan.shortfall < self.shortfall or not is_beaten
+
     def add(self, individuals: Iterable[Individual]) -> None:
         feasible = [one for one in individuals if not one.violation]
         if not feasible:
@@ -59,11 +64,11 @@ def empty_buffer(known: Floats, room: int, tour_length: int) -> ArchiveBuffer:
     return ArchiveBuffer(points, np.arange(rows), tours, lengths, np.full(1, len(known)))
 
 
-def new_plans(buffer: ArchiveBuffer) -> list[tuple[Ints, float, float]]:
-    """Return the tour, cost and clustering of each plan that the kernel added."""
+def new_plans(buffer: ArchiveBuffer) -> list[tuple[Ints, list[float]]]:
+    """Return the tour, and the cost and clustering, of each plan that the kernel added."""
     rows = buffer.rows[: buffer.size[0]]
     return [
-        (buffer.tours[rows[i], : buffer.lengths[rows[i]]].copy(), *buffer.points[i].tolist())
+        (buffer.tours[rows[i], : buffer.lengths[rows[i]]].copy(), buffer.points[i].tolist())
         for i in np.flatnonzero(buffer.lengths[rows])
     ]
 

@@ -220,7 +220,7 @@ def _walk(travel: Ints, rules: Rules, path: Ints, vehicle: Any, departure: int) 
     unrested, rested = (departure, 0, 0, NEVER), (NEVER, NEVER, 0, 0)
     for place in range(1, len(path)):
         stop = path[place]
-        drive = np.int64(travel[path[place - 1], stop])
+        drive = travel[path[place - 1], stop]
         if rested[1] < NEVER:
             rested = _serve(rules, stop, rested, drive)
         if unrested[0] <= closes:

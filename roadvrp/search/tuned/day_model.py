@@ -185,7 +185,7 @@ def _set_prices(
     per_tick = (classes["per_duration"] + classes["per_metre"] / ticks_per_metre).mean()
     if not per_tick:
         # Where only vehicles cost money, driving breaks the ties.
-        classes["per_travel"] = per_tick = (classes["fixed"].max() or 1.0) / 2**36
+        classes["per_travel"] = per_tick = (classes["fixed"].max() or 1.0) / 2**40
     for name in ("fixed", "per_travel", "per_duration", "per_metre"):
         classes[name] /= per_tick
 

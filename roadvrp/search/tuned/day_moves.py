@@ -1,4 +1,4 @@
-"""What SISR's ruin and recreate need on a working day: vehicles to choose, and stops to leave out."""
+"""SISR's ruin and recreate on a working day, with vehicles to choose and stops to leave out."""
 
 from typing import NamedTuple
 
@@ -49,6 +49,8 @@ OVERLOAD, LATENESS, IMBALANCE = range(3)
 _REASSIGN_SHARE, _EMPTY_SHARE = 0.1, 0.02
 _LONGEST_EMPTIED = 40
 _MOST_RETRIED = 8
+# Within one route, only blinks lead out of an order that greedy insertion would restore.
+_REORDERING_BLINK = 16
 
 
 class Insertion(NamedTuple):
@@ -98,9 +100,8 @@ def ruin_day(
     other = -1 if new == own or day.idle[TRIAL, new] else _route_of_class(routes, step, new, rng)
     if size == 0 or not (new == own or day.idle[TRIAL, new] or other >= 0):
         return
-    for changed, vehicle_class in ((np.int64(route), np.int64(new)), (other, np.int64(own))):
-        if changed < 0:
-            continue
+    for turn in range(2 if other >= 0 else 1):
+        changed, vehicle_class = other if turn else route, own if turn else new
         totals, vehicle = routes.totals[changed], day.rules.classes[vehicle_class]
         touch(step, changed)
         day.idle[TRIAL, totals["vehicle_class"]] += 1
@@ -187,9 +188,9 @@ def recreate_day(
             bound = np.inf if must_open else best
             vehicle_class = _best_opening(model, day, routes, stop, how, penalties, bound)
             if vehicle_class >= 0:
-                route = place = 0
+                route, place = step.origin[stop], 0
                 while routes.totals[route]["size"]:
-                    route += 1
+                    route = (route + 1) % len(routes.totals)
                 set_vehicle(model, day, routes, route, vehicle_class)
                 day.idle[TRIAL, vehicle_class] -= 1
                 step.counts[USED] += 1
@@ -237,7 +238,7 @@ def _best_route(
     """Find the route and the place where `stop` adds least, and how much. Route -1 is none."""
     rules, slots, weight = day.rules, len(routes.totals), how.objective.weight
     best, best_route, best_place = np.inf, -1, 0
-    blink = below(rng, BLINK)
+    blink = below(rng, _REORDERING_BLINK if how.keeps_routes else BLINK)
     # Its old route is likely good, and a good bound early spares looking at the others.
     route = step.origin[stop] - 1
     for _ in range(1 if how.keeps_routes else slots):
@@ -295,12 +296,12 @@ def _best_place(
     least, per_travel, best_place = penalties[OVERLOAD] * overload, vehicle["per_travel"], -1
     for place in range(size + 1):
         before, after = stops[place], stops[place + 1]
-        arrive, leave = np.int64(arriving[before]), np.int64(leaving[after])
+        arrive, leave = arriving[before], leaving[after]
         cost = per_travel * (arrive + leave - legs[place])
         if least + cost >= best or (place == blink and not how.may_skip):
             continue
         if vehicle["per_metre"]:
-            metres = np.int64(rules.metres[before, stop]) + rules.metres[stop, after]
+            metres = rules.metres[before, stop] + rules.metres[stop, after]
             cost += vehicle["per_metre"] * (metres - rules.metres[before, after])
         lateness = 0.0
         if rules.is_timed:
@@ -336,9 +337,7 @@ def _best_opening(
         if not (day.idle[TRIAL, vehicle_class] and rules.allowed[stop, vehicle_class]):
             continue
         vehicle = rules.classes[vehicle_class]
-        travel = (
-            np.int64(model.arriving[stop, vehicle["start"]]) + model.leaving[stop, vehicle["end"]]
-        )
+        travel = model.arriving[stop, vehicle["start"]] + model.leaving[stop, vehicle["end"]]
         added = how.objective.weight * is_moved(rules, stop, vehicle_class)
         if added + vehicle["fixed"] + vehicle["per_travel"] * travel < best:
             alone = assess_route(model, day, routes.stops[0], 0, vehicle_class, stop, 0)
@@ -354,7 +353,7 @@ def _choose_vehicle(
 ) -> None:
     """Hand a route to the idle class of vehicle that suits it best, and count its moved stops."""
     rules, totals, stops = day.rules, routes.totals[route], routes.stops[route]
-    size, own, old = totals["size"], np.int64(totals["vehicle_class"]), _figures(day, route)
+    size, own, old = totals["size"], totals["vehicle_class"], _figures(day, route)
     if len(rules.classes) == 1:
         return
     own_moved = _moved_stops(day, stops, size, own)

@@ -38,7 +38,7 @@ _FEW_UNSERVED, _FORCING_PERIOD = 3, 6
 
 
 class Parents(NamedTuple):
-    """What one child is made of. It takes a few routes from the donor, and the rest from the host."""
+    """What one child is made of: a few routes of the donor, and the rest of the host."""
 
     host: Individual
     donor: Individual

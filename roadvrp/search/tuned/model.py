@@ -49,7 +49,8 @@ def search_order(problem: Problem) -> Ints:
     Open routes end at one more depot, the last, which is no distance from anywhere.
     """
     depots = [*range(problem.depots), *[0] * _has_open_routes(problem)]
-    return np.r_[depots, _local_order(problem, np.arange(problem.depots, len(problem.demand)))]
+    customers = np.arange(problem.depots, len(problem.demand))
+    return np.concatenate([depots, _local_order(problem, customers)])
 
 
 def build_model(
@@ -75,7 +76,7 @@ def build_model(
         near=_nearest(leaving, depots),
         depots=depots,
         limit=float(max(kind.load_limit() for kind in types)),
-        longest_route=int(min(fitting + 2, most_stops, problem.customers)),
+        longest_route=min(int(fitting) + 2, most_stops, problem.customers),
         criterion=_CODES.get(criterion, NONE),
     )
 
@@ -126,7 +127,7 @@ def _local_order(problem: Problem, stops: Ints) -> Ints:
 
 
 def _scale(largest: float, bits: int) -> float:
-    """Return the power of two that brings `largest` just under 2**bits, and so keeps integers exact."""
+    """Return the power of two that brings `largest` just under 2**bits. Integers stay exact."""
     return float(2.0 ** (bits - np.frexp(largest)[1])) if largest > 0 else 1.0
 
 

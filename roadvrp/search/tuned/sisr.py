@@ -34,9 +34,16 @@ _NEVER = 1 << 62
 
 @inner_kernel
 def ruin(
-    model: Model, routes: Routes, step: Step, centre: int, mean_size: float, bound: int, rng: Stream
+    model: Model,
+    routes: Routes,
+    step: Step,
+    centre: int,
+    mean_size: float,
+    one_route: bool,
+    bound: int,
+    rng: Stream,
 ) -> None:
-    """Remove one string of customers from each of a few routes near `centre`."""
+    """Remove one string of customers from each of a few routes near `centre`, or from its own."""
     longest = min(_LONGEST_STRING, mean_size)
     strings = int(1 + uniform(rng) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
     for rank in range(model.near.shape[1]):
@@ -66,7 +73,7 @@ def ruin(
         if length == size:
             step.counts[USED] -= 1
         strings -= 1
-        if strings == 0:
+        if strings == 0 or one_route:
             return
 
 

@@ -82,7 +82,7 @@ def count_trial(tangles: Tangles, routes: Routes, step: Step) -> int:
     """Count the crossings of the routes that the step touched, as they now run."""
     sizes = routes.totals["size"]
     for turn in range(step.counts[TOUCHED]):
-        route = np.int64(step.touched[turn])
+        route = step.touched[turn]
         counts, stops = tangles.trial_counts[route], tangles.trial_stops[route]
         counts[route] = count_crossings(
             tangles.paths, tangles.scratch, routes.stops, sizes, route, counts, stops

@@ -1,10 +1,9 @@
 """Plain twins of the paper breeder's kernels, on lists of routes."""
 
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, groupby, pairwise, permutations
 
 import numpy as np
 
-from roadvrp.search.individual import to_routes
 from roadvrp.search.paper.layout import blank_rows
 
 
@@ -16,7 +15,7 @@ def row_of(model, routes):
 
 
 def routes_of(row):
-    return to_routes(row[1:])
+    return [list(map(int, stops)) for is_route, stops in groupby(row, bool) if is_route]
 
 
 def random_routes(problem, seed, count):

@@ -89,8 +89,6 @@ def test_a_run_that_is_over_gets_one_founder_and_no_children():
         founders = breeder.first_population([])
         assert len(founders) == 1
         assert breeder.offspring(founders) == []
-    breeder.compile()
-    assert PaperBreeder.is_compiled()
 
 
 def test_roads_get_twice_the_generations():

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from roadvrp.search.individual import Individual
-from roadvrp.search.ranking import crowding, ranks, survivors
+from roadvrp.search.nsga2 import crowding, ranks, survivors
 
 TOUR = np.array([1, 0], np.int32)
 
