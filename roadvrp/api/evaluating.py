@@ -238,7 +238,9 @@ def _read(plan: Any, problem: Problem, source: str, argument: str) -> list[Writt
 
 def _stored_ids(path: Path) -> list[str] | None:
     """Return the ids of the instance that is stored with a front, which may be another day's."""
-    if path.suffix.lower() != ".json":
+    # Elsewhere than in an output folder, an instance.json may have nothing to do with the front.
+    is_in_output = path.name == "front.json" or path.with_name("geometry.npz").exists()
+    if path.suffix.lower() != ".json" or not is_in_output:
         return None
     with suppress(InputError):
         if instance := Result.load(path).instance:

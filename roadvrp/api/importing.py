@@ -18,7 +18,7 @@ from roadvrp.inputs.day import Day, read_day, sheet_or_file
 from roadvrp.inputs.matrix import read_matrix, warn_of_units
 from roadvrp.inputs.names import asked_heading
 from roadvrp.inputs.stops.columns import Columns
-from roadvrp.inputs.stops.faults import Entry, Fault, faults_of_file, refuse_faults
+from roadvrp.inputs.stops.faults import Fault, StopRow, faults_of_file, refuse_faults
 from roadvrp.problem.capacity import default_capacity
 from roadvrp.problem.feasibility import day_obstacles
 from roadvrp.problem.fleet import LOAD_TOLERANCE
@@ -250,7 +250,7 @@ def _label(day: Day, asked: str | None) -> str | None:
     return column
 
 
-def _capacity_faults(entries: Sequence[Entry], k: int, capacity: float) -> list[str]:
+def _capacity_faults(entries: Sequence[StopRow], k: int, capacity: float) -> list[str]:
     """Mark the stops too heavy for K like vehicles, and say so if their total is."""
     limit = capacity * (1 + LOAD_TOLERANCE)
     for entry in entries:
@@ -267,7 +267,7 @@ def _capacity_faults(entries: Sequence[Entry], k: int, capacity: float) -> list[
     ]
 
 
-def _default_capacity(entries: Sequence[Entry], k: int) -> float:
+def _default_capacity(entries: Sequence[StopRow], k: int) -> float:
     demands = [entry.demand for entry in entries]
     pickups = [entry.rules.get("pickup", 0.0) for entry in entries]
     return max(
@@ -301,7 +301,7 @@ def _problem_without_streets(instance: Instance) -> Problem:
 
 
 def _tell_of_skipped(
-    source: str, skipped: list[Entry], max_snap: float, file: PathLike | None
+    source: str, skipped: list[StopRow], max_snap: float, file: PathLike | None
 ) -> None:
     if skipped:
         warn(

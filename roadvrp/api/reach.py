@@ -20,7 +20,7 @@ from roadvrp.graph.options import OptionsLike
 from roadvrp.graph.routing.placing import moved_stops_note, place_stops
 from roadvrp.graph.routing.snapping import Snapper, too_far
 from roadvrp.graph.sources.linking import open_network
-from roadvrp.inputs.stops.faults import Entry, Fault, refuse_faults
+from roadvrp.inputs.stops.faults import Fault, StopRow, refuse_faults
 from roadvrp.inputs.tables import told_apart
 from roadvrp.output.tables import csv_text
 from roadvrp.problem.network_link import NetworkLink
@@ -31,7 +31,7 @@ _MIRRORS = (-1, 1), (1, -1)
 
 
 def open_streets(
-    source: str, entries: list[Entry], network: Any, options: OptionsLike
+    source: str, entries: list[StopRow], network: Any, options: OptionsLike
 ) -> tuple[Network, NetworkLink]:
     """Open the network for some stops. No server is asked about a list that is plainly wrong."""
     placed, lonlat = _placed(entries)
@@ -44,12 +44,12 @@ def open_streets(
     return roads, link
 
 
-def _placed(entries: list[Entry]) -> tuple[list[Entry], Floats]:
+def _placed(entries: list[StopRow]) -> tuple[list[StopRow], Floats]:
     placed = [entry for entry in entries if not np.isnan(entry.lon + entry.lat)]
     return placed, np.array([(entry.lon, entry.lat) for entry in placed]).reshape(-1, 2)
 
 
-def _mark_swapped_against_depot(entries: list[Entry], lonlat: Floats) -> None:
+def _mark_swapped_against_depot(entries: list[StopRow], lonlat: Floats) -> None:
     depot = np.broadcast_to(lonlat[0], lonlat.shape)
     away, if_swapped = metres_between(lonlat, depot), metres_between(lonlat[:, ::-1], depot)
     for at in np.flatnonzero((away > _ANOTHER_REGION) & (away > 10 * if_swapped)):
@@ -57,8 +57,8 @@ def _mark_swapped_against_depot(entries: list[Entry], lonlat: Floats) -> None:
 
 
 def mark_unreachable(
-    entries: list[Entry], network: Network, max_snap: float, depots: int = 1
-) -> dict[Entry, float]:
+    entries: list[StopRow], network: Network, max_snap: float, depots: int = 1
+) -> dict[StopRow, float]:
     """Give far stops their fault, and warn of those that are not served at their door.
 
     It returns the distance of each far stop that may simply be left out.
@@ -94,7 +94,7 @@ def mark_unreachable(
     return skippable
 
 
-def _pair(entry: Entry) -> str:
+def _pair(entry: StopRow) -> str:
     return f"longitude {entry.lon:.10g}, latitude {entry.lat:.10g}"
 
 
@@ -103,7 +103,7 @@ def _distance(metres: float) -> str:
 
 
 def write_skipped(
-    path: Path, gaps: Mapping[Entry, float], inputs: Iterable[PathLike] = ()
+    path: Path, gaps: Mapping[StopRow, float], inputs: Iterable[PathLike] = ()
 ) -> Path | None:
     """Write the skipped stops as a stop list, to mend and import again, and return its path.
 
@@ -140,7 +140,7 @@ def _mark_of(file: Path) -> Path:
     return cache_folder() / "written" / digest.hexdigest()[:32]
 
 
-def _as_stop_list(gaps: Mapping[Entry, float]) -> str:
+def _as_stop_list(gaps: Mapping[StopRow, float]) -> str:
     own = next(iter(gaps)).properties
     header = told_apart(["id", "lon", "lat", "demand", "row", "metres_to_street", *own])
     rows = []

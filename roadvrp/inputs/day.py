@@ -10,7 +10,7 @@ from roadvrp._wording import listing, quoted
 from roadvrp.errors import InputError, option, warn
 from roadvrp.inputs.fleet import FleetTable, fleet_sheet, read_fleet
 from roadvrp.inputs.stops.columns import Columns
-from roadvrp.inputs.stops.faults import Entry, faults_of_file
+from roadvrp.inputs.stops.faults import StopRow, faults_of_file
 from roadvrp.inputs.stops.reading import StopList, read_stops
 from roadvrp.inputs.stops.rules import RuleReader
 from roadvrp.inputs.tables import sheets_beside
@@ -30,7 +30,7 @@ class Day:
 
     stops: StopList
     fleet: FleetTable | None
-    entries: list[Entry]
+    entries: list[StopRow]
     depots: int
     types: tuple[VehicleType, ...]
     faults: list[str]
@@ -40,7 +40,7 @@ class Day:
         """Whether this is just demands for K like vehicles."""
         return self.fleet is None and set(self.stops.taken) <= _PLAIN_ROLES
 
-    def as_stops(self, entries: Sequence[Entry]) -> tuple[Stop, ...]:
+    def as_stops(self, entries: Sequence[StopRow]) -> tuple[Stop, ...]:
         """Make stops of entries that have no faults."""
         own = self.stops.spare_columns
         return tuple(
@@ -150,8 +150,8 @@ def _fleet_place(
 
 
 def _find_depots(
-    stops: StopList, fleet: FleetTable | None, main: Entry | None
-) -> tuple[list[Entry], list[tuple[int, int | None]]]:
+    stops: StopList, fleet: FleetTable | None, main: StopRow | None
+) -> tuple[list[StopRow], list[tuple[int, int | None]]]:
     """Return the depots, and the positions among them of each fleet row's start and end."""
     if fleet is None:
         assert main is not None
@@ -195,8 +195,9 @@ def _tell_of_demand(stops: StopList, rules: RuleReader, is_limited: bool) -> Non
             f"{choose}, or none to count each stop as 1."
         )
     elif not column and is_limited and (numeric := rules.numeric_columns()):
+        each = int(any(entry.demand for entry in stops.entries))
         warn(
-            f"{stops.source} has no column known as a demand, so each stop counts 1 against the "
+            f"{stops.source} has no column known as a demand, so each stop counts {each} for the "
             f"capacity. These hold numbers: {listing(numeric)}. Name the demand's with {choose}, "
             "or say none."
         )

@@ -234,6 +234,9 @@ class _Reader:
         self._table, self._columns = table, _find_columns(table, asked)
         cells = (cell for row in table.rows for cell in row.cells)
         self._thousands = values.thousands_mark(cells, table.delimiter)
+        at = [table.columns.index(name) for role, name in self._columns.items() if role != "id"]
+        texts = [row.cells[i] for row in table.rows for i in at if row.cells[i] in row.text_cells()]
+        values.warn_of_thousands(table.source, texts, self._thousands, bool(table.delimiter))
         roles = [role for role in self._columns if role.startswith("capacity_")]
         self._units = {role.removeprefix("capacity_").casefold(): role for role in roles}
         if len(self._units) > MAX_LOAD_UNITS:
@@ -290,6 +293,8 @@ class _Reader:
                 "the shift, or shorten the break."
             )
         has_break = pause and pause_seconds and not self._faults
+        if values.is_blank(cell := self._cells.get("count", "")) and cell.strip("-–—"):
+            self._bad("count", "Write how many there are.")
         count = self._whole("count", 0, MAX_VEHICLES) or 1
         capacities = {unit: self._capacity(role) for unit, role in self._units.items()}
         per_km = self._cost("cost_per_km")
@@ -318,7 +323,7 @@ class _Reader:
             # Its vehicles would else be called 1, 2 and so on, like those of no fleet at all.
             numbered = [f"{name}-{number}" for number in range(1, count + 1)]
             kind = replace(kind, names=tuple(numbered if count > 1 else [name]))
-        end = self._cells.get("end", "")
+        end = re.sub(r"^[-–—]+$", "", self._cells.get("end", ""))
         return FleetRow(
             row.number,
             kind,
@@ -337,8 +342,6 @@ class _Reader:
         if not 0 <= amount <= MAX_AMOUNT:
             self._bad(role, f"Write a number of 0 or more, such as {example}, or leave it blank.")
             return None
-        if values.is_ambiguous(cell) and self._thousands in cell:
-            warn(f"{self._table.source}: {quoted(cell)} is read as {self._number(cell):g}.")
         return amount
 
     def _number(self, cell: str) -> float:

@@ -74,9 +74,10 @@ class _Reader:
         self._sheet, self._ids, self._header, self._top = sheet, ids, header, top
         self._is_times = argument == "matrix"
         self._faults: list[str] = []
-        self._thousands = values.thousands_mark(
-            (cell for row in top for cell in row.cells[1:200]), sheet.delimiter
-        )
+        sample = [cell for row in top for cell in row.text_cells()[1:200]]
+        self._thousands = values.thousands_mark(sample, sheet.delimiter)
+        if sheet.title or sheet.delimiter:
+            values.warn_of_thousands(sheet.source, sample, self._thousands, bool(sheet.delimiter))
         # The column of ids is the first that is used.
         self._side = min(next(at for at, cell in enumerate(row.cells) if cell) for row in top)
         headings = header.cells

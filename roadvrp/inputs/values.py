@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from roadvrp.errors import warn
 from roadvrp.problem.units import DAY, Window
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -52,6 +53,16 @@ def thousands_mark(cells: Iterable[str], delimiter: str | None) -> str:
     has_commas = marks.count(",") > marks.count(".") if marks else delimiter == ";"
     # Only text files write their numbers in the style of a country.
     return "." if has_commas and delimiter else ","
+
+
+def warn_of_thousands(source: str, cells: Iterable[str], thousands: str, is_sure: bool) -> None:
+    """Say how 1,250 is read, if it counts as thousands or the decimal mark is in doubt."""
+    doubtful = (cell for cell in cells if thousands in cell or not is_sure)
+    if cell := next(filter(is_ambiguous, doubtful), None):
+        warn(
+            f"{source}: numbers such as {cell!r} are read as {parse_number(cell, thousands):g}. "
+            "If that is wrong, write them with no mark for thousands, or a fourth decimal."
+        )
 
 
 def decimal_mark(cells: Iterable[str]) -> str:

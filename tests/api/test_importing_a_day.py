@@ -198,6 +198,23 @@ def test_each_column_can_be_named_or_turned_off(load):
     assert day.vehicle_types[0] == replace(TYPES[0], max_metres=None)
 
 
+def test_a_round_of_collections_delivers_nothing(load):
+    assert [(stop.demand, stop.pickup) for stop in plain(load, "pickup", 3, "", 1)] == [
+        (0, 3),
+        (0, 0),
+        (0, 1),
+    ]
+
+
+def test_a_doubtful_number_in_a_workbook_is_told(load):
+    fleet = save_workbook(
+        "fleet.xlsx", Fleet=[["capacity", "start", "max_hours"], ["3.500", "yard", 7.125]]
+    )
+    with pytest.warns(RoadVRPWarning, match="'3.500' are read as 3.5"):
+        (kind,) = load("id,lon,lat\nyard,10,0\nb,10.006,0", vehicles=fleet).vehicle_types
+    assert kind.max_seconds == 7.125 * HOUR
+
+
 def test_a_demand_of_an_unknown_name_is_pointed_out(load):
     with pytest.warns(RoadVRPWarning, match="counts 1.*'trays'.*`demand_column`"):
         plain(load, "trays,note", "2,a", "1,b", "1,c", capacity=4)

@@ -91,6 +91,7 @@ def test_a_pair_is_latitude_first_unless_its_header_says_otherwise(read):
         ("--,---,---,--\n", ""),
         ("", "Total,,,2.5"),
         ("", "Summe:,-1540.4,777.8,2.5"),
+        ("", "Total,-154.04,77.78,2.5"),
         ("", "# end"),
         ("", "\nPrinted on Monday"),
     ],

@@ -7,6 +7,7 @@ from openpyxl import Workbook
 
 from roadvrp import InputError, RoadVRPWarning
 from roadvrp.inputs.tables import read_table, told_apart
+from roadvrp.output.tables import csv_text
 
 CLEAN = 'id,lon,note\n007,1,"a, b"\nCafé,2,\n'
 CELLS = [("007", "1", "a, b"), ("Café", "2", "")]
@@ -37,6 +38,21 @@ def saved(book):
     return buffer.getvalue()
 
 
+def open_document(rows):
+    def cell(value):
+        kind = "string" if isinstance(value, str) else "float"
+        number = "" if kind == "string" else f' office:value="{value}"'
+        opening = f'<table:table-cell office:value-type="{kind}"{number}>'
+        return f"{opening}<text:p>{value}</text:p></table:table-cell>"
+
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="Day">{body}</table:table>')
+    return buffer.getvalue()
+
+
 @pytest.mark.filterwarnings("ignore:.*not UTF-8")
 @pytest.mark.parametrize(
     "content",
@@ -55,6 +71,9 @@ def saved(book):
         "Sorted by,lon\n" + CLEAN,
         '"id,lon,note"\n"007,1,""a, b"""\n"Café,2,"\n',
         CLEAN.replace("\n", ";;\n"),
+        f"```csv\n{CLEAN}```\n",
+        CLEAN.replace("a, b", "a,\x07b").replace("Café", "Café\0"),
+        open_document([["Monday"], ["id", "lon", "note"], ["007", 1, "a, b"], ["Café", 2.0]]),
         'id lon note\n007  1 "a, b"\nCafé 2\n',
         saved(workbook(Notes=[["x"]], Day=[["Monday"], [], ["id", "lon", "note"], *CELLS])),
     ],
@@ -87,6 +106,16 @@ def test_letters_pasted_into_utf8_spoil_no_others(read):
     with pytest.warns(RoadVRPWarning, match="line 3"):
         table = read("id,lon\nŁódź,1\n".encode() + "Café,2".encode("cp1252"))
     assert [row.cells[0] for row in table.rows] == ["Łódź", "Café"]
+
+
+def test_a_huge_cell_is_read(read):
+    assert len(read(f'lon,note\n1,"{"x" * 140_000}"\n').rows[0].cells[1]) == 140_000
+
+
+def test_our_own_csv_reads_back_the_same(read):
+    texts = ["+49 170", "=1+1", "-x", "@home", "'tis", "-3"]
+    table = read(csv_text([{"lon": 1, "note": text} for text in texts]))
+    assert table.cells("note") == texts
 
 
 def test_a_named_encoding_is_used(read):

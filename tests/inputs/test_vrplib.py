@@ -120,6 +120,18 @@ def test_another_depot_comes_first_and_an_asymmetric_matrix_follows_it(read):
     assert problem.sites.xy[:, 0].tolist() == [3, 1, 2, 4]
 
 
+def test_rounding_is_questioned_only_where_it_matters(read, data, recwarn):
+    for path in data.glob("cvrplib/[ABEPX]/*.vrp"):
+        read_vrplib(path)
+    text = (data / "cvrplib/E/E-n51-k5.vrp").read_text()
+    read(text)
+    assert not recwarn
+    with pytest.warns(RoadVRPWarning, match="524.61, is no whole number.*rounding='exact'"):
+        read(re.sub("COMMENT.*", "COMMENT : 524.61", text))
+    with pytest.warns(RoadVRPWarning, match="changes its short legs"):
+        read(CLEAN)
+
+
 def test_a_name_keeps_its_hash_sign(read):
     assert read(CLEAN.replace("small-n4-k2", "Day #2")).name == "Day #2"
 

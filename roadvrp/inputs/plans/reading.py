@@ -13,7 +13,7 @@ from typing import Any
 from roadvrp._files import fields_of, read_versioned
 from roadvrp._text import read_text
 from roadvrp._wording import quoted
-from roadvrp.errors import InputError
+from roadvrp.errors import InputError, warn
 from roadvrp.inputs.plans.table import is_plan_header, table_plans, workbook_plans
 from roadvrp.inputs.plans.written import StopIds, Visit, WrittenPlan, WrittenRoute
 from roadvrp.inputs.tables import read_table, sheets_beside
@@ -129,6 +129,12 @@ def _front_plans(path: Path, stops: StopIds, made_for: Sequence[str] | None) -> 
             plans.append(
                 replace(plan, stated_cost=cost if is_same_day else None, is_chosen=is_chosen)
             )
+        listed = len(front["plans"][0].get("unserved") or ()) + sum(map(len, plans[0].stops))
+    if made_for is None and (plans[0].unknown or listed != len(stops.ids) - stops.depots):
+        warn(
+            f"{path} has other stops than the instance, and is matched by their positions. To "
+            "match another day's plan by id, name its whole output folder."
+        )
     return plans
 
 

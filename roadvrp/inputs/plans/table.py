@@ -147,7 +147,13 @@ class _Columns:
         by_vehicle = routes[0] in self._vehicles
         self.route = self._vehicles[0] if by_vehicle else routes[0]
         self._trips = _named(table.columns, ["trip"])[:1] if by_vehicle else []
-        self.sequence = next(iter(_named(table.columns, _SEQUENCE)), None)
+        # A column "order" may as well hold the orders' names.
+        numbered = (
+            at
+            for at in _named(table.columns, _SEQUENCE)
+            if any(_number(row.cells[at]) is not None for row in table.rows)
+        )
+        self.sequence = next(numbered, None)
         self.id = self._id_column()
         self._places = {row.number: str(place) for place, row in enumerate(table.rows, 1)}
         if self.sequence is None:
@@ -226,7 +232,7 @@ class _Columns:
             return best
         places = {str(place) for place in range(1, len(self._table.rows) + 1)}
         if named or not places.issuperset(self._stops.ids[self._stops.depots :]):
-            raise self._lacking("no column that holds the ids of any of the instance's stops")
+            raise self._lacking("no column that holds the ids of the instance, so shares no stop")
         warn(f"{self._table.source} has no id column, so its first stop is taken as 1, and so on.")
         return None
 

@@ -34,26 +34,29 @@ NAMES = {
         "serviceminutes servicemin servicemins servicetime serviceduration servicetimemin "
         "servicetimeminutes serviceseconds servicesec servicetimeseconds servicetimesec",
         "service duration durationmin durationminutes stoptime stopduration dwell dwelltime "
-        "unloadingtime unloadtime timeatstop timeonsite visitduration",
+        "unloadingtime unloadtime timeatstop timeonsite visitduration "
+        "minutes stopminutes servicehours",
         "servicezeit standzeit dauer duree tempsdeservice duracion tiempodeservicio durata",
     ),
     "window": (
         "window# windows timewindow# timewindows deliverywindow# tw#",
         "timeslot# deliveryslot slot zeitfenster# lieferfenster creneau ventana franjahoraria",
-        "openinghours openingtimes deliveryhours hours offnungszeiten horaires horario orario",
+        "deliverytime deliveryhours lieferzeit openinghours openingtimes hours offnungszeiten "
+        "horaires horario orario",
     ),
     "opens": (
         "opens# opensat windowstart# windowfrom# windowopen# windowopens# timewindowstart# "
-        "twstart# twearly twopen earliest# earliesttime earliestarrival readytime notbefore",
+        "twstart# twearly twopen earliest# earliesttime earliestarrival notbefore",
         "from# fromtime# timefrom# open# opening openingtime opentime openfrom start starttime "
-        "deliverfrom deliveryfrom deliverafter ready von ab fruhestens ouverture desde apertura",
+        "deliverfrom deliveryfrom deliverafter ready readytime von ab fruhestens ouverture desde "
+        "apertura",
     ),
     "closes": (
         "closes# closesat windowend# windowto# windowclose# windowcloses# timewindowend# twend# "
-        "twlate twclose latest# latesttime latestarrival duetime notafter",
+        "twlate twclose latest# latesttime latestarrival notafter",
         "to# totime# timeto# until# close# closing closingtime closetime openuntil end endtime "
-        "deliverto deliveryto deliverby deliverbefore deadline due bis spatestens fermeture hasta "
-        "cierre chiusura",
+        "deliverto deliveryto deliverby deliverbefore deadline due duetime opento bis spatestens "
+        "fermeture hasta cierre chiusura",
     ),
     "pickup": (
         "pickup pickups pickupquantity pickupqty pickupamount pickupweight pickupkg pickupdemand",

@@ -100,7 +100,7 @@ class Fault(Enum):
 
 
 @dataclass(eq=False)
-class Entry:
+class StopRow:
     """A stop as read. A number that could not be read is NaN, and `faults` says why.
 
     `row` is None for a depot that is not in the list. `faults` holds the offending values, and
@@ -130,7 +130,7 @@ class Entry:
         )
 
 
-def refuse_faults(source: str, entries: Sequence[Entry], others: Sequence[str] = ()) -> None:
+def refuse_faults(source: str, entries: Sequence[StopRow], others: Sequence[str] = ()) -> None:
     """Raise one error for every fault of `entries`, and the `others` that belong to no one stop."""
     sections = [
         _section(fault, faulty, len(entries))
@@ -141,7 +141,7 @@ def refuse_faults(source: str, entries: Sequence[Entry], others: Sequence[str] =
         raise InputError("\n\n".join([f"{source} cannot be imported.", *sections, *others]))
 
 
-def _section(fault: Fault, entries: list[Entry], total: int) -> str:
+def _section(fault: Fault, entries: list[StopRow], total: int) -> str:
     cause, template = fault.value
     remedy = re.sub(r"\{(\w+)\}", lambda name: option(name[1]), template)
     items = [

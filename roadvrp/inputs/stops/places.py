@@ -8,9 +8,9 @@ from typing import Any
 from roadvrp._wording import listing, quoted
 from roadvrp.errors import InputError, option, warn
 from roadvrp.inputs.names import words_of
-from roadvrp.inputs.stops.faults import Entry, Fault
+from roadvrp.inputs.stops.faults import Fault, StopRow
 from roadvrp.inputs.tables import Row, Table, told_apart
-from roadvrp.inputs.values import parse_coordinate, split_pair
+from roadvrp.inputs.values import parse_coordinate, parse_number, split_pair
 
 _WKT = re.compile(r"(?:SRID=\d+;)?(?:MULTI)?POINT ?Z?M? ?\(+ *(\S+) +([^\s)]+)[^()]*\)+", re.I)
 # A pair of whole numbers is more likely a size or a time window.
@@ -20,15 +20,21 @@ _SAMPLE = 50
 _PROJECTED = 50_000
 
 
-def has_place(row: Row, lon: int, lat: int) -> bool:
-    """Tell a stop from a note or a total. A filling station may be called Total."""
-    x, y = parse_coordinate(row.cells[lon], "EW"), parse_coordinate(row.cells[lat], "NS")
-    if row.is_total:
-        return (abs(x) <= 180 and abs(y) <= 90) or min(abs(x), abs(y)) > _PROJECTED
-    return not math.isnan(x + y)
+def has_place(row: Row, table: Table, columns: tuple[str, str]) -> bool:
+    """Tell a stop from a note or a total, which may add up the coordinates too."""
+    lon, lat = (row.cells[table.columns.index(name)] for name in columns)
+    x, y = parse_coordinate(lon, "EW"), parse_coordinate(lat, "NS")
+    if not row.is_total or math.isnan(x + y):
+        return not math.isnan(x + y)
+    # A filling station may be called Total.
+    others = [
+        number for number in map(parse_number, table.cells(columns[0])) if not math.isnan(number)
+    ]
+    is_sum = len(others) > 2 and math.isclose(sum(others), 2 * x, rel_tol=1e-3)
+    return not is_sum and ((abs(x) <= 180 and abs(y) <= 90) or min(abs(x), abs(y)) > _PROJECTED)
 
 
-def take_points(entries: list[Entry], points: Sequence[tuple[float, float] | str | None]) -> None:
+def take_points(entries: list[StopRow], points: Sequence[tuple[float, float] | str | None]) -> None:
     for entry, point in zip(entries, points, strict=True):
         if isinstance(point, str):
             entry.faults[Fault.NOT_A_POINT] = point
@@ -38,7 +44,7 @@ def take_points(entries: list[Entry], points: Sequence[tuple[float, float] | str
             entry.lon, entry.lat = point
 
 
-def read_coordinates(entries: list[Entry], lons: list[str], lats: list[str]) -> None:
+def read_coordinates(entries: list[StopRow], lons: list[str], lats: list[str]) -> None:
     for entry, lon, lat in zip(entries, lons, lats, strict=True):
         entry.lon, entry.lat = parse_coordinate(lon, "EW"), parse_coordinate(lat, "NS")
         if missing := [axis for axis, cell in (("longitude", lon), ("latitude", lat)) if not cell]:
@@ -68,7 +74,7 @@ def parse_crs(crs: Any, source: str | None = None) -> Any:
     return None if parsed.equals("EPSG:4326", ignore_axis_order=True) else parsed
 
 
-def to_degrees(entries: Sequence[Entry], crs: Any) -> None:
+def to_degrees(entries: Sequence[StopRow], crs: Any) -> None:
     """Convert in place. Coordinates that are no place on Earth become NaN, with their fault."""
     placed = [entry for entry in entries if not math.isnan(entry.lon + entry.lat)]
     lons, lats = _unproject([entry.lon for entry in placed], [entry.lat for entry in placed], crs)

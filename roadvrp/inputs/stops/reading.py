@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -12,7 +13,7 @@ from roadvrp.errors import InputError, warn
 from roadvrp.inputs.names import loosely, words_of
 from roadvrp.inputs.stops import places
 from roadvrp.inputs.stops.columns import Columns
-from roadvrp.inputs.stops.faults import Entry, Fault
+from roadvrp.inputs.stops.faults import Fault, StopRow
 from roadvrp.inputs.tables import Table, read_table, told_apart
 from roadvrp.inputs.values import parse_coordinate, split_pair
 from roadvrp.problem.stop import MAX_STOPS, check_stop_count
@@ -35,7 +36,7 @@ class StopList:
     """
 
     table: Table
-    entries: list[Entry]
+    entries: list[StopRow]
     asked: Columns
     taken: dict[str, list[str]]
     crs: Any
@@ -50,7 +51,7 @@ class StopList:
         used = {name for names in self.taken.values() for name in names}
         return [name for name in self.table.columns if name not in used]
 
-    def row_named(self, wanted: str) -> Entry | None:
+    def row_named(self, wanted: str) -> StopRow | None:
         """Return the one row with this id, or with an id like it, or with this name."""
         entries, loose = self.entries, loosely(wanted)
         for found in (
@@ -62,7 +63,7 @@ class StopList:
                 return matches[0]
         return None
 
-    def depot(self, depot: Any) -> Entry:
+    def depot(self, depot: Any) -> StopRow:
         """Return the row with this id or name, or a new entry at "LON,LAT" or a pair of numbers."""
         if isinstance(depot, str | Integral) and (listed := self.row_named(str(depot).strip())):
             return listed
@@ -73,7 +74,7 @@ class StopList:
                 f"The depot {quoted(str(depot))} is neither LON,LAT, such as -77.03,38.90, nor "
                 f"the id of one stop of {self.source}: {listing(ids, 5)}."
             )
-        own = Entry(None, told_apart([*ids, "depot"])[-1], lon, lat, 0)
+        own = StopRow(None, told_apart([*ids, "depot"])[-1], lon, lat, 0)
         places.to_degrees([own], self.crs if max(abs(lon), abs(lat)) > 180 else None)
         return own
 
@@ -102,8 +103,7 @@ def read_stops(
     if not has_points:
         projected = crs is not None and crs.is_projected
         lon, lat = asked.find_coordinates(table.source, table.columns, projected)
-        axes = table.columns.index(lon), table.columns.index(lat)
-        table = table.without_margins(lambda row: places.has_place(row, *axes))
+        table = table.without_margins(partial(places.has_place, table=table, columns=(lon, lat)))
         taken |= {"longitude": [lon], "latitude": [lat]}
     if not table.rows:
         raise InputError(f"{table.source} has no stops.")
@@ -121,11 +121,11 @@ def read_stops(
     return StopList(table, entries, asked, taken, crs)
 
 
-def _entries(table: Table, id_column: str | None, used: Iterable[str]) -> list[Entry]:
+def _entries(table: Table, id_column: str | None, used: Iterable[str]) -> list[StopRow]:
     carried = {name: _own_values(table, name) for name in table.columns if name not in used}
     rows = enumerate(zip(table.rows, _ids(table, id_column), strict=True))
     return [
-        Entry(row.number, name, math.nan, math.nan, 1, {key: carried[key][at] for key in carried})
+        StopRow(row.number, name, math.nan, math.nan, 1, {key: carried[key][at] for key in carried})
         for at, (row, name) in rows
     ]
 

@@ -10,7 +10,7 @@ from roadvrp.errors import InputError, option, warn
 from roadvrp.inputs import values
 from roadvrp.inputs.names import Ids, asked_heading, usual_headings, words_of
 from roadvrp.inputs.stops.columns import NAMES
-from roadvrp.inputs.stops.faults import Entry, Fault
+from roadvrp.inputs.stops.faults import Fault, StopRow
 from roadvrp.inputs.stops.reading import StopList
 from roadvrp.problem.stop import MAX_PRIORITY, MAX_WINDOWS
 from roadvrp.problem.units import LATEST_TIME, MAX_AMOUNT, Window
@@ -26,7 +26,7 @@ class RuleReader:
     The `depots` ask for nothing. Each column that is taken is noted in `stops.taken`.
     """
 
-    def __init__(self, stops: StopList, depots: Sequence[Entry]) -> None:
+    def __init__(self, stops: StopList, depots: Sequence[StopRow]) -> None:
         self._stops, self._table, self._asked = stops, stops.table, stops.asked
         self._depots = depots
         axes = [name for axis in ("longitude", "latitude") for name in stops.taken.get(axis, [])]
@@ -72,6 +72,10 @@ class RuleReader:
                 )
         if demand:
             self._read_demand(demand)
+        elif not is_named and any(entry.rules.get("pickup") for entry in stops.entries):
+            # A round of collections delivers nothing, rather than 1 a stop.
+            for entry in stops.entries:
+                entry.demand = 0
         return main
 
     def read_times(self, default_service: float) -> None:
@@ -155,14 +159,14 @@ class RuleReader:
         """Tell whether the user named the columns, or gave them one of the role's surest names."""
         return bool(getattr(self._asked, role) or usual_headings(columns, NAMES[role][:1]))
 
-    def _rows(self, columns: Sequence[str | None]) -> Iterator[tuple[Entry, tuple[str, ...]]]:
+    def _rows(self, columns: Sequence[str | None]) -> Iterator[tuple[StopRow, tuple[str, ...]]]:
         cells = zip(*map(self._table.cells, columns), strict=True)
         rows = zip(self._stops.entries, cells, strict=True)
         return ((entry, own) for entry, own in rows if Fault.SHIFTED not in entry.faults)
 
     def _parsed(
         self, columns: Sequence[str | None], parse: Callable[..., Value | None], tell: bool = True
-    ) -> list[tuple[Entry, str, Value | None]]:
+    ) -> list[tuple[StopRow, str, Value | None]]:
         """Return each stop that is not blank in the columns, its text, and its value or None."""
         found = []
         for entry, cells in self._rows(columns):
@@ -273,14 +277,9 @@ class RuleReader:
 
     def _tell_of_thousands(self, column: str) -> None:
         # A workbook whose coordinates are text with decimal commas leaves either mark in doubt.
-        is_doubtful = self._decimal == self._thousands
-        doubtful = (c for c in self._table.cells(column) if is_doubtful or self._thousands in c)
-        if cell := next(filter(values.is_ambiguous, doubtful), None):
-            warn(
-                f"{self._table.source}: under {quoted(column)}, numbers such as {quoted(cell)} are "
-                f"read as {self._number(cell):g}. If that is wrong, write them with the decimal "
-                "mark of the coordinates, and no mark for thousands."
-            )
+        is_sure = self._decimal != self._thousands
+        source = f"{self._table.source}, column {quoted(column)}"
+        values.warn_of_thousands(source, self._table.cells(column), self._thousands, is_sure)
 
     def _read_windows(self) -> None:
         """Read windows from columns of whole windows, or else from pairs of opens and closes."""
@@ -325,7 +324,7 @@ class RuleReader:
         self,
         role: str | None,
         columns: list[str],
-        parsed: Sequence[tuple[Entry, str, list[Window] | None]],
+        parsed: Sequence[tuple[StopRow, str, list[Window] | None]],
     ) -> None:
         if role and not self._takes(role, columns, [bool(windows) for *_, windows in parsed]):
             return

@@ -55,6 +55,11 @@ class Row:
     def is_total(self) -> bool:
         return bool(_TOTAL.fullmatch(self.filled[0]))
 
+    def text_cells(self) -> list[str]:
+        """Return the cells that the file holds as text."""
+        kinds = zip(self.cells, self.values or self.cells, strict=True)
+        return [cell for cell, value in kinds if isinstance(value, str)]
+
     def is_note(self, above: "Row") -> bool:
         """Tell whether the row is a sentence set apart from the one `above`, or a comment."""
         first, *others = self.filled

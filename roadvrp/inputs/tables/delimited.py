@@ -33,7 +33,8 @@ def delimited_sheet(path: Path, data: bytes, is_header: HeaderTest, encoding: st
             f"{path} is a web page, an XML file or a PDF, not a table. Open it in a spreadsheet "
             "program, and save it as CSV or xlsx."
         )
-    text = _out_of_one_column(text)
+    # What was copied from a chat or a README keeps its fence.
+    text = _out_of_one_column(re.sub(r"(?m)^```\w*(?=\r?$)", "", text) if "```" in text else text)
     if stated := _SEP_LINE.match(text):
         delimiter, text = stated[1], text[stated.end() :].removeprefix("\r").removeprefix("\n")
     else:
