@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from roadvrp.errors import InputError, option
+from roadvrp.output.labels import label_of
 from roadvrp.output.solution import Solution
 from roadvrp.output.wording import COUNTS, compactness_gain, day_range, extra_cost, plain, roles
 from roadvrp.problem.front import Plan
@@ -17,9 +18,12 @@ from roadvrp.problem.stop import Stop
 
 Row = dict[str, Any]
 
-_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
+# Our reader takes one apostrophe off such text, so text that has its own gets one more.
+_FORMULA = re.compile(r"[\t\r\n]|'*\s*[=+\-@＝＋－＠]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+([.,][0-9]+)?")
-_NAME_COLUMNS = ("name", "customer", "label", "title", "address")
+# A telephone number that a spreadsheet cannot work out, as it would +1-555-0100 or +49 30/1234:
+# plain digits, or groups of digits with just a space between two of them.
+_TELEPHONE = re.compile(r"\+[0-9]+|(?!\+[0-9]+ +[0-9]+/[0-9]+$)(?=.*[0-9)] +[0-9(])\+[0-9 ()./-]+")
 
 
 def csv_text(rows: Sequence[Row], decimal_comma: bool = False, columns: Sequence[str] = ()) -> str:
@@ -35,8 +39,9 @@ def csv_text(rows: Sequence[Row], decimal_comma: bool = False, columns: Sequence
 
 
 def _cell(value: Any, decimal_mark: str) -> Any:
-    if isinstance(value, str) and _FORMULA.match(value) and not _NEGATIVE_NUMBER.fullmatch(value):
-        return "'" + value
+    if isinstance(value, str) and _FORMULA.match(value):
+        is_harmless = _NEGATIVE_NUMBER.fullmatch(value) or _TELEPHONE.fullmatch(value)
+        return value if is_harmless else "'" + value
     return str(plain(value)).replace(".", decimal_mark) if isinstance(value, float) else value
 
 
@@ -132,15 +137,10 @@ def user_columns(stops: Sequence[Stop], taken: Iterable[str]) -> dict[str, list[
     return columns
 
 
-def stop_names(stops: Sequence[Stop]) -> list[str] | None:
-    """Return the one column that best says what each stop is, if there is such a column."""
-    columns = dict.fromkeys(name for stop in stops for name in stop.properties)
-    ranked = [name for word in _NAME_COLUMNS for name in columns if name.casefold() == word]
-    ranked += [name for word in _NAME_COLUMNS for name in columns if word in name.casefold()]
-    if not ranked:
-        return None
-    values = (stop.properties.get(ranked[0]) for stop in stops)
-    return ["" if value is None else str(value) for value in values]
+def stop_names(stops: Sequence[Stop], label_column: str | None = None) -> list[str] | None:
+    """Return what each stop is called besides its id, or None if no column says."""
+    names = [label_of(stop, label_column).name for stop in stops]
+    return names if any(names) else None
 
 
 def _of_one_type(values: list[Any]) -> list[Any]:

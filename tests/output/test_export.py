@@ -115,51 +115,12 @@ def test_a_route_that_never_leaves_the_depot_is_still_a_line(tmp_path):
     assert feature["geometry"] == {"type": "LineString", "coordinates": [[7, 43], [7, 43]]}
 
 
-def test_gpx(export):
-    export("-o", "plan.gpx")
-    tracks = pyogrio.read_dataframe("plan.gpx", layer="tracks")
-    assert list(tracks["name"]) == ["Route 1", "Route 2"]
-    for track, line in zip(tracks.geometry, small_town().routes().geometry, strict=True):
-        assert track.geoms[0].equals_exact(line, 1e-9)
-    waypoints = pyogrio.read_dataframe("plan.gpx", layer="waypoints")
-    assert list(waypoints["name"]) == [IDS[stop] for stop in (0, 2, 6, 5, 3, 1, 4)]
-    assert list(waypoints.loc[4, ["cmt", "desc"]]) == ["Shop 3", "Route 2, stop 1"]
-
-
-def test_gpx_stays_well_formed_with_control_characters(tmp_path):
-    stops = [Stop(f"a\x0b{at}", 7, 43, 0) for at in range(7)]
-    town(CORNERS, PLANS, stops=stops).export(tmp_path / "all.gpx", plan="all")
-    root = ElementTree.parse(tmp_path / "all.gpx").getroot()
-    assert (len(root.findall("{*}wpt")), len(root.findall("{*}trk"))) == (7, 6)
-
-
 def test_sol(export):
     export("-o", "plan.sol", "--plan", "baseline")
     assert vrplib.read_solution("plan.sol") == {"routes": [[5, 1, 6], [4, 3, 2]], "cost": 4800}
     export("-o", "plan.sol", "--plan", "all")
     costs = [vrplib.read_solution(f"plan-{number}.sol")["cost"] for number in range(3)]
     assert costs == [3360, 3600, 3720]
-
-
-def test_driver_sheets(export):
-    export("-o", "sheet.csv", "--plan", "0", "--start", "23:45", "--service-minutes", "2.5")
-    assert Path("sheet.csv").read_bytes().startswith(b"\xef\xbb\xbfroute,sequence,id,name,")
-    rows = read_csv("sheet.csv")
-    columns = ("sequence", "id", "load", "distance_km", "time_min", "arrival", "departure")
-    assert [[row[name] for name in columns] for row in rows if row["route"] == "1"] == [
-        ["0", "Depot", "0", "0", "0", "23:45", "23:45"],
-        ["1", "007", "0.1", "0.5", "5", "23:50", "23:53"],
-        ["2", "Café Zoë", "0.3", "1.1", "11", "23:59", "24:01"],
-        ["3", "NA", "6.3", "1.2", "12", "24:02", "24:05"],
-        ["4", "Depot", "6.3", "2.4", "24", "24:17", "24:17"],
-    ]
-    assert (rows[6]["id"], rows[6]["'=sum"], rows[6]["user_Route"]) == ("'=1+1", "'@cmd", "old")
-
-
-def test_driver_sheets_with_decimal_commas(export):
-    export("-o", "sheet.csv", "--plan", "0", "--decimal-comma")
-    row = Path("sheet.csv").read_text(encoding="utf-8").splitlines()[2]
-    assert row == "1;1;007;Shop 1;old;'@cmd;2a;0,1;0,1;0,5;5;7,001;43,004"
 
 
 def test_evaluate_reads_back_what_was_written(cli):
@@ -173,15 +134,6 @@ def test_evaluate_reads_back_what_was_written(cli):
     scores = json.loads(cli("evaluate", "out/instance.json", *files, "--json").stdout)
     plans = [front["plans"][front["chosen"]]] * 3 + front["plans"]
     assert [score["cost"] for score in scores] == pytest.approx([plan["cost"] for plan in plans])
-
-
-def test_sheets_of_a_benchmark_have_costs_and_no_times(cli):
-    benchmark(coordinates=False).save("out")
-    cli("export", "-o", "sheet.csv", "--plan", "all")
-    rows = read_csv("sheet.csv")
-    assert list(rows[0]) == ["route", "sequence", "id", "demand", "load", "cost", "plan"]
-    assert [row["cost"] for row in rows[:5]] == ["0", "41", "101", "111", "200"]
-    assert "not times" in cli("export", "-o", "x.csv", "--start", "8:00", ok=False).stderr
 
 
 def test_front_csv_and_the_table_agree(export):

@@ -110,7 +110,7 @@ def test_no_column_is_lost_and_each_has_one_type(rows):
         assert len({type(value) for value in column if value is not None}) <= 1
 
 
-@pytest.mark.parametrize("text", ["=A1", "+1 555", "-1+1", "@x", "\t=1", "\r=1", "  =1", "＝1"])
+@pytest.mark.parametrize("text", ["=A1", "+1-555", "-1+1", "@x", "\t=1", "\r=1", "  =1", "＝1"])
 def test_no_text_becomes_a_formula(text):
     rows = list(csv.reader(io.StringIO(csv_text([{text: text, "n": -2.5, "t": "-77.03"}])[1:])))
     assert rows == [[f"'{text}", "n", "t"], [f"'{text}", "-2.5", "-77.03"]]

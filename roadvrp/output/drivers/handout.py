@@ -10,6 +10,7 @@ from roadvrp.problem.evaluation import Trip
 from roadvrp.problem.front import Plan
 
 _MINUTES_A_DAY = 24 * 60
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class HandedRoute(NamedTuple):
@@ -26,7 +27,7 @@ class Handout:
     """The routes that go into one file, and the options of `export` that shape it.
 
     `start`, in seconds after midnight, and `service_minutes` put routes on the clock that were
-    planned without one.
+    planned without one, and time the others afresh.
     """
 
     solution: Solution
@@ -60,3 +61,8 @@ def start_seconds(start: str | None) -> float | None:
             f"{option('start')} takes a time on the 24-hour clock, as 08:00, not {start!r}."
         )
     return int(found[1]) * 3600 + int(found[2]) * 60
+
+
+def xml_text(text: str) -> str:
+    """Put a space for each character that XML cannot hold."""
+    return _NOT_XML.sub(" ", text)

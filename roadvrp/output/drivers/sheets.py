@@ -1,59 +1,106 @@
-"""The drivers' sheets as CSV: a row for each visit."""
+"""The drivers' sheets as CSV, with a row for each call. The workbook shares these columns."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from roadvrp.output.drivers.handout import Handout
+from roadvrp.output.drivers.timetable import Call, Timetable, is_working_day, timetable
 from roadvrp.output.storage.staging import as_bytes
 from roadvrp.output.tables import Row, csv_text, user_columns
-from roadvrp.problem.evaluation import Trip
-from roadvrp.problem.units import clock
+from roadvrp.output.wording import plain
+from roadvrp.problem.units import Window, clock
 
 
 def write_csv(handout: Handout, path: Path) -> None:
     """Write each route from its start, at sequence 0, to its end."""
     solution, rows = handout.solution, []
-    problem = solution.problem
-    routes = [(*route, list(_visits(handout, route.trip))) for route in handout.routes]
-    ours = ["route", "sequence", "id", "plan", *routes[0][-1][0]]
-    own = user_columns(problem.instance.stops, ours) if problem.instance else {}
-    for plan, number, trip, _, visits in routes:
-        for sequence, (stop, visit) in enumerate(zip(trip.path, visits, strict=True)):
+    problem, has_street_notes = solution.problem, any_street_note(handout)
+    tables = [timetable(handout, route.trip) for route in handout.routes]
+    visits = [_visits(handout, table, has_street_notes) for table in tables]
+    stops = stops_of(handout)
+    own = {}
+    if problem.instance:
+        ours = ["route", "sequence", "id", "plan", *visits[0][0]]
+        own = user_columns([problem.instance.stops[stop] for stop in stops], ours)
+    for (plan, number, trip, _), route in zip(handout.routes, visits, strict=True):
+        for sequence, (stop, visit) in enumerate(zip(trip.path, route, strict=True)):
             row: Row = {"route": number, "sequence": sequence, "id": problem.ids[stop]}
-            row |= {name: values[stop] for name, values in own.items()} | visit
+            row |= {name: values[stops[stop]] for name, values in own.items()} | visit
             rows.append(row | ({"plan": solution.number(plan)} if handout.all_plans else {}))
     path.write_bytes(as_bytes(csv_text(rows, handout.decimal_comma)))
 
 
-def _visits(handout: Handout, trip: Trip) -> Iterator[Row]:
-    """Make our own columns for each stop of the trip's path."""
-    problem, minutes = handout.solution.problem, handout.solution.minutes_per_unit
-    loads = problem.demand[list(trip.path)].cumsum().tolist()
-    travel = np.r_[0, trip.travel].cumsum().tolist()
-    metres = None if trip.metres is None else np.r_[0, trip.metres].cumsum().tolist()
-    starts = [trip.schedule.departure, *trip.schedule.starts]
-    for at, stop in enumerate(trip.path):
-        row: Row = {"demand": float(problem.demand[stop]), "load": float(loads[at])}
-        if metres and problem.instance:
-            row["distance_km"] = round(metres[at] / 1000, 3)
-        if minutes:
-            row["time_min"] = round(travel[at] * minutes, 2)
-            elapsed = travel[at] * minutes + max(at - 1, 0) * handout.service_minutes
-            if handout.service_minutes:
-                row["elapsed_min"] = round(elapsed, 2)
-            if handout.start is not None:
-                service = handout.service_minutes if stop >= problem.depots else 0
-                for name, time in ("arrival", elapsed), ("departure", elapsed + service):
-                    row[name] = clock(handout.start + 60 * time + 30)
-        else:
-            row["cost"] = travel[at]
+def stops_of(handout: Handout) -> dict[int, int]:
+    """Number the stops and depots that a file tells of."""
+    stops = sorted({stop for route in handout.routes for stop in route.trip.path})
+    return {stop: at for at, stop in enumerate(stops)}
+
+
+def any_street_note(handout: Handout) -> bool:
+    return any(parking.moved or parking.hours for parking in handout.solution.parking)
+
+
+def _visits(handout: Handout, table: Timetable, has_street_notes: bool) -> list[Row]:
+    """Make our own columns for each call."""
+    solution, rows = handout.solution, []
+    problem, minutes, is_day = solution.problem, solution.minutes_per_unit, is_working_day(solution)
+    has_breaks = any(kind.break_window for kind in problem.vehicle_types)
+    served = np.cumsum(problem.demand[list(table.trip.path)]).tolist()
+
+    def moment(time: float) -> str | float:
+        return clock(60 * table.minute(time)) if minutes else time
+
+    for call, load in zip(table.calls, served, strict=True):
+        row: Row = {"demand": float(problem.demand[call.stop]), "load": float(load)}
+        if call.metres is not None and problem.instance:
+            row["distance_km"] = round(call.metres / 1000, 3)
+        row |= {"time_min": round(call.travel * minutes, 2)} if minutes else {"cost": call.travel}
+        if minutes and (handout.service_minutes or solution.has_schedules):
+            standing = call.arrival - table.calls[0].departure - 60 * call.travel * minutes
+            row["elapsed_min"] = round(call.travel * minutes + round(standing, 6) / 60, 2)
+        if is_day:
+            row |= time_columns(table, call, moment)
+            row |= {"break": spans(table, [call.pause] if call.pause else [])} if has_breaks else {}
+            row |= load_columns(table, call)
+        elif handout.start is not None:
+            row |= {"arrival": moment(call.arrival), "departure": moment(call.departure)}
+        if has_street_notes:
+            row["street_note"] = table.street_note(call)
         if problem.instance:
-            place = problem.instance.stops[stop]
+            place = problem.instance.stops[call.stop]
             row |= {"lon": place.lon, "lat": place.lat}
-        if handout.solution.has_names:
-            row["vehicle"] = trip.vehicle.name
-        if problem.has_times_of_day and minutes:
-            row["service_start"] = clock(starts[at])
-        yield row
+        if is_day or solution.has_names:
+            row["vehicle"] = table.trip.vehicle.name
+        rows.append(row)
+    return rows
+
+
+def time_columns(table: Timetable, call: Call, moment: Callable[[float], Any]) -> Row:
+    """Make the columns of a call's times, each written by `moment`."""
+    has_windows = bool(table.solution.problem.windows)
+    row: Row = {"arrival": moment(call.arrival)}
+    if has_windows and table.solution.minutes_per_unit:
+        row["wait_min"] = round(call.wait / 60, 1)
+    elif has_windows:
+        row["wait"] = call.wait
+    row |= {"service_start": moment(call.start), "departure": moment(call.departure)}
+    return row | ({"window": spans(table, table.windows(call))} if has_windows else {})
+
+
+def load_columns(table: Timetable, call: Call) -> Row:
+    """Make the columns of the loads besides the demand, and of the skills."""
+    problem, stop = table.solution.problem, call.stop
+    row: Row = {"pickup": problem.pickup.get(stop, 0)} if problem.pickup else {}
+    row["aboard"] = call.aboard
+    for unit in problem.load_units:
+        row[f"demand_{unit}"] = problem.loads.get(stop, {}).get(unit, 0)
+    return row | ({"skills": "; ".join(problem.skills.get(stop, ()))} if problem.skills else {})
+
+
+def spans(table: Timetable, windows: Iterable[Window]) -> str:
+    """Write windows as a stop list has them: 09:00-12:00; 14:00-17:00."""
+    write = clock if table.solution.minutes_per_unit else plain
+    return "; ".join(f"{write(opens)}-{write(closes)}" for opens, closes in windows)

@@ -1,0 +1,153 @@
+"""The driver's page: one HTML file for a telephone, which needs no connection.
+
+The list and a plain map are in the markup, since some telephones show an attachment without
+running its script. The script adds zooming, the map's labels and the memory of ticks.
+"""
+
+import base64
+import hashlib
+import json
+import math
+from functools import cache
+from importlib.resources import files
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, StrictUndefined, Template
+
+from roadvrp._arrays import Floats
+from roadvrp.output.backdrop import Backdrop, unwrapped
+from roadvrp.output.drivers.handout import Handout
+from roadvrp.output.drivers.itinerary import itinerary
+from roadvrp.output.labels import numbers_to_dial
+from roadvrp.output.solution import Solution
+from roadvrp.problem.evaluation import Trip
+
+# The map moves and is labelled as the report's is.
+_SCRIPTS = ("report/dom.js", "report/camera.js", "report/labels.js", "drivers/page.js")
+# The longer side of the route in the map's units, as in camera.js.
+_WORLD = 10_000
+_METRES_A_DEGREE = 111_195
+# A map shows at least this much, and streets this far round the route.
+_LEAST_METRES, _SURROUNDINGS = 400, 0.75 * _WORLD
+_METRES_BETWEEN_NAMES = 70
+
+
+def page_html(handout: Handout) -> str:
+    """Return the page of the handout's one route."""
+    solution, route, words = handout.solution, handout.routes[0], itinerary(handout)
+    instance = solution.problem.instance
+    script = '\n"use strict";\n' + "\n".join(map(_source, _SCRIPTS))
+    drawing = _Drawing(solution, route.trip) if solution.has_map else None
+    # Ticks belong to one route: another plan's stops may well have the same ids.
+    identity = repr([words.title, *((one.id, one.title, one.time) for one in words.entries)])
+    data = {"key": hashlib.sha256(identity.encode()).hexdigest()[:24], "colour": route.colour}
+    return _template().render(
+        words=words,
+        colour=route.colour,
+        drawing=drawing,
+        stops=instance.stops if instance else None,
+        parking=solution.parking,
+        credit=solution.backdrop.credit if solution.backdrop else "",
+        numbers_to_dial=numbers_to_dial,
+        style=_source("drivers/page.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        # Without a "<", no street's name can close the element that holds the data.
+        data=json.dumps(data | {"map": drawing and drawing.data()}, separators=(",", ":")).replace(
+            "<", "\\u003c"
+        ),
+    )
+
+
+@cache
+def _template() -> Template:
+    templates = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    return templates.from_string(_source("drivers/page.html.jinja"))
+
+
+def _source(name: str) -> str:
+    return files("roadvrp.output").joinpath(name).read_text(encoding="utf-8")
+
+
+class _Drawing:
+    """One route and its streets in the map's units, with 0 in the middle and y running down."""
+
+    def __init__(self, solution: Solution, trip: Trip) -> None:
+        self._solution, self._trip = solution, trip
+        legs = [solution.line(leg) for leg in pairwise(trip.path)]
+        points = np.vstack([solution.places[list(trip.path)], *legs])
+        low, high = points.min(axis=0), points.max(axis=0)
+        self._middle, stretch = (low + high) / 2, np.ones(2)
+        if solution.is_on_earth:
+            stretch = _METRES_A_DEGREE * np.array([math.cos(math.radians(self._middle[1])), 1])
+        sides = (high - low) * stretch
+        longest = max(sides.max(), _LEAST_METRES * solution.is_on_earth) or 1.0
+        self._scale, self._metres = stretch * (1, -1) * _WORLD / longest, longest / _WORLD
+        self.half = np.maximum(sides * _WORLD / longest, _WORLD / 2) / 2
+        self.half[sides.argmax()] = _WORLD / 2
+        self.places = self._project(solution.places[list(trip.path)]).tolist()
+        self._legs = [self._project(leg) for leg in legs]
+
+    def _project(self, points: Floats) -> Floats:
+        return np.asarray((points - self._middle) * self._scale).round(1)
+
+    @property
+    def legs(self) -> list[str]:
+        return [_path([leg]) for leg in self._legs]
+
+    @property
+    def walks(self) -> str:
+        """The ways on foot, from where the van halts to a stop that it cannot reach."""
+        halts, places = self._solution.halts, self._solution.places
+        pairs = (np.array([halts[stop], places[stop]]) for stop in self._trip.path if stop in halts)
+        return _path([self._project(pair) for pair in pairs])
+
+    def streets(self, major: bool) -> str:
+        backdrop = self._solution.backdrop
+        if not backdrop:
+            return ""
+        around = self._middle[0]
+        ends = self._project(unwrapped(backdrop.lonlat, around))[backdrop.ends]
+        is_near = ((ends.min(axis=1) < _SURROUNDINGS) & (ends.max(axis=1) > -_SURROUNDINGS)).all(1)
+        points, counts = backdrop.lines(is_near & (backdrop.major == major), around)
+        return _path(np.split(self._project(points), counts.cumsum()[:-1]))
+
+    def data(self) -> dict[str, Any]:
+        """Return what the script needs to move and to label the map."""
+        backdrop = self._solution.backdrop
+        return {
+            "half": self.half.tolist(),
+            "metres": self._metres if self._solution.is_on_earth else None,
+            "stops": len(self._trip.stops),
+            "places": self.places,
+            "legs": [leg.tolist() for leg in self._legs],
+            "signs": self._signs(backdrop) if backdrop else [],
+        }
+
+    def _signs(self, backdrop: Backdrop) -> list[tuple[str, list[list[int]]]]:
+        """List each street with places for its name, as x, y and angle, the straightest first."""
+        names, ends = backdrop.named_pieces(self._middle[0])
+        start, end = self._project(ends[:, 0]), self._project(ends[:, 1])
+        middles, (dx, dy) = (start + end) / 2, (end - start).T
+        angles = (np.degrees(np.arctan2(dy, dx)) + 90) % 180 - 90
+        cells = (middles * self._metres // _METRES_BETWEEN_NAMES).tolist()
+        rows = np.column_stack([middles, angles]).round().astype(int).tolist()
+        near = np.flatnonzero((np.abs(middles) < _SURROUNDINGS).all(axis=1))
+        signs: dict[str, dict[tuple[float, ...], list[int]]] = {}
+        for piece in near[np.argsort(-np.hypot(dx, dy)[near], kind="stable")].tolist():
+            signs.setdefault(names[piece], {}).setdefault(tuple(cells[piece]), rows[piece])
+        return [(name, list(places.values())) for name, places in signs.items()]
+
+
+def _path(lines: list[Floats]) -> str:
+    """Write lines as an SVG path, in whole units and relative steps, which keeps it short."""
+    parts = []
+    for line in filter(len, lines):
+        whole = line.round().astype(int)
+        x, y, *steps = np.vstack([whole[:1], np.diff(whole, axis=0)]).ravel().tolist()
+        parts.append(f"M{x} {y}l{' '.join(map(str, steps or [0, 0]))}")
+    return "".join(parts)

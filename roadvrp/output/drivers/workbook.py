@@ -1,0 +1,290 @@
+"""The drivers' workbook: an overview, and then a sheet for each vehicle."""
+
+import io
+import re
+import unicodedata
+from collections.abc import Sequence
+from datetime import time, timedelta
+from itertools import count
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.utils import get_column_letter
+
+from roadvrp._wording import counted
+from roadvrp.errors import InputError, option
+from roadvrp.output.drivers.handout import Handout, xml_text
+from roadvrp.output.drivers.sheets import any_street_note, load_columns, stops_of, time_columns
+from roadvrp.output.drivers.timetable import Call, Timetable, timetable
+from roadvrp.output.labels import label_of, role_of
+from roadvrp.output.tables import Row, user_columns
+from roadvrp.output.wording import plain, plan_title
+from roadvrp.problem.units import is_nominal
+
+_OVERVIEW = "Overview"
+# Excel keeps the last title for itself, and a baseline's reader passes over the others.
+_RESERVED = (_OVERVIEW, "Unserved", "Changes", "History")
+# In UTF-16 code units.
+_LONGEST_TITLE = 31
+# Excel keeps 15 digits of a number.
+_LARGEST_EXACT = 10**15
+_HEADER_ROW = 3
+_WIDEST_COLUMN = 36
+# The columns that say who and where a stop is stand before the times.
+_LEADING_ROLES = ("name", "first name", "last name", "address", "house number", "town")
+
+_BOLD = Font(name="Calibri", size=11, bold=True)
+_TITLE = Font(name="Calibri", size=15, bold=True)
+_SHADE = PatternFill("solid", fgColor="E9EDF2")
+_RULE = Border(bottom=Side("thin", color="C4CAD2"))
+_TEXT = Alignment(horizontal="left", vertical="top", wrap_text=True, indent=1)
+_NUMBER = Alignment(horizontal="right", vertical="top")
+
+
+def workbook_bytes(handout: Handout) -> bytes:
+    """Return the workbook of one plan. `solve` reads it back as a baseline."""
+    if handout.all_plans:
+        raise InputError(f"A workbook holds one plan, not all. Name one with {option('plan')}.")
+    tables = [timetable(handout, route.trip) for route in handout.routes]
+    titles = sheet_titles([table.trip.vehicle.name for table in tables])
+    book = Workbook()
+    book.properties.creator, book.active.title = "roadvrp", _OVERVIEW
+    _write_overview(book.active, handout, tables)
+    for route, table, title, rows in zip(
+        handout.routes, tables, titles, _vehicle_rows(handout, tables), strict=True
+    ):
+        sheet = book.create_sheet(title)
+        sheet.sheet_properties.tabColor = route.colour.removeprefix("#")
+        _write_sheet(sheet, _vehicle_name(table), _subtitle(handout, [table]), rows)
+        if isinstance(sheet["A1"].value, int):
+            sheet["A1"].number_format = '"Route "0'
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def sheet_titles(names: Sequence[str]) -> list[str]:
+    """Make names into titles that Excel takes, and that differ by more than their case."""
+    safe = [_cut(re.sub(r"[\[\]:*?/\\\x00-\x1f]", "_", xml_text(name)), "") for name in names]
+    titles, taken = list(safe), {title.upper() for title in _RESERVED}
+    # Names that were safe come first, so that none of them loses its title to an altered one.
+    for at in sorted(range(len(names)), key=lambda at: safe[at] != names[at]):
+        choices = (_cut(safe[at], f" ({number})") for number in count(2))
+        while titles[at].casefold().upper() in taken:
+            titles[at] = next(title for title in choices if title not in names)
+        taken.add(titles[at].casefold().upper())
+    return titles
+
+
+def _cut(name: str, ending: str) -> str:
+    units = name.lstrip("' ").encode("utf-16-le")[: 2 * (_LONGEST_TITLE - len(ending))]
+    return (units.decode("utf-16-le", "ignore").rstrip("' ") or "_") + ending
+
+
+# What the sheets say
+
+
+def _vehicle_name(table: Timetable) -> str | int:
+    name = table.trip.vehicle.name
+    return int(name) if re.fullmatch("[1-9][0-9]{0,4}", name) else name
+
+
+def _subtitle(handout: Handout, tables: Sequence[Timetable]) -> str:
+    solution = handout.solution
+    parts = [solution.problem.name, plan_title(solution, handout.routes[0].plan)]
+    parts.append(counted(sum(len(table.trip.stops) for table in tables), "stop"))
+    if is_nominal(solution.problem.travel_unit):
+        parts.append("nominal times")
+    if solution.minutes_per_unit and not all(table.has_clock for table in tables):
+        parts.append("times from 0:00 count from the departure")
+    return " · ".join(parts)
+
+
+def _moment(table: Timetable, moment: float) -> time | timedelta | float:
+    if not table.solution.minutes_per_unit:
+        return moment
+    hours, minutes = divmod(table.minute(moment), 60)
+    is_of_day = table.has_clock and hours < 24
+    return time(hours, minutes) if is_of_day else timedelta(hours=hours, minutes=minutes)
+
+
+def _vehicle_rows(handout: Handout, tables: Sequence[Timetable]) -> list[list[Row]]:
+    """Make the rows of each sheet. All have the same columns, so that rows can change sheets."""
+    has_street_notes = any_street_note(handout)
+    ours = [
+        [_our_columns(table, call, has_street_notes) for call in table.calls] for table in tables
+    ]
+    leading, trailing = _user_headings(handout, ["sequence", "id", "lon", "lat", *ours[0][0]])
+    problem, sheets = handout.solution.problem, []
+    for table, columns in zip(tables, ours, strict=True):
+        rows: list[Row] = []
+        for call, figures in zip(table.calls, columns, strict=True):
+            sequence = ("End" if call.sequence else "Start") if call.is_depot else call.sequence
+            row: Row = {"sequence": sequence, "id": problem.ids[call.stop]}
+            stop = problem.instance.stops[call.stop] if problem.instance else None
+            own = stop.properties if stop else {}
+            row |= {heading: own.get(name) for heading, name in leading.items()} | figures
+            row |= {heading: own.get(name) for heading, name in trailing.items()}
+            row |= {"lon": stop.lon, "lat": stop.lat} if stop else {}
+            if call.pause:
+                opens, closes = (_moment(table, end) for end in call.pause)
+                pause = {"sequence": "Break", "service_start": opens, "departure": closes}
+                rows.append(dict.fromkeys(row) | pause)
+            rows.append(row)
+        sheets.append(rows)
+    return sheets
+
+
+def _our_columns(table: Timetable, call: Call, has_street_notes: bool) -> Row:
+    solution, row = table.solution, Row()
+    if solution.minutes_per_unit or solution.has_schedules:
+        row |= time_columns(table, call, lambda moment: _moment(table, moment))
+    row |= {"demand": float(solution.problem.demand[call.stop]), **load_columns(table, call)}
+    # A sheet is easier to read without its many noughts.
+    row = {
+        name: None if value == 0 and _is_optional(name) else value for name, value in row.items()
+    }
+    if call.metres is not None and solution.is_on_earth:
+        row["distance_km"] = round(call.metres / 1000, 1)
+    return row | ({"street_note": table.street_note(call)} if has_street_notes else {})
+
+
+def _is_optional(heading: str) -> bool:
+    return heading.startswith(("wait", "pickup", "demand_"))
+
+
+def _user_headings(handout: Handout, ours: list[str]) -> tuple[dict[str, str], dict[str, str]]:
+    """Return the user's columns by their headings here: those before ours, and those after."""
+    instance = handout.solution.problem.instance
+    if not instance:
+        return {}, {}
+    stops = [instance.stops[stop] for stop in stops_of(handout)]
+    names = dict.fromkeys(name for stop in stops for name in stop.properties)
+    leading, trailing = dict[str, str](), dict[str, str]()
+    for heading, name in zip(user_columns(stops, ours), names, strict=True):
+        if name == instance.label_column:
+            leading = {heading: name} | leading
+        else:
+            (leading if role_of(name)[0] in _LEADING_ROLES else trailing)[heading] = name
+    return leading, trailing
+
+
+def _write_overview(sheet: Any, handout: Handout, tables: Sequence[Timetable]) -> None:
+    solution = handout.solution
+    problem, rows = solution.problem, [_overview_row(table) for table in tables]
+    total = dict.fromkeys(rows[0]) | {"vehicle": "Total"}
+    for name in total.keys() - {"vehicle", "departure", "end", "break", "capacity"}:
+        first, *others = (row[name] for row in rows)
+        total[name] = sum(others, first)
+    _write_sheet(sheet, _OVERVIEW, _subtitle(handout, tables), [*rows, total])
+    if unserved := solution.unserved(handout.routes[0].plan):
+        top = sheet.max_row + 2
+        _put(sheet, top, 1, f"Not served: {counted(len(unserved), 'stop')}").font = _BOLD
+        for number, (stop, reason) in enumerate(unserved.items(), top + 1):
+            instance, name = problem.instance, ""
+            if instance:
+                name = label_of(instance.stops[stop], instance.label_column).name
+            _put(sheet, number, 1, problem.ids[stop]).alignment = _TEXT
+            _put(sheet, number, 2, f"{name}: {reason}" if name else reason).alignment = _TEXT
+            sheet.merge_cells(f"B{number}:{get_column_letter(max(len(total), 8))}{number}")
+            sheet.row_dimensions[number].height = 15 * (1 + (len(name) + len(reason)) // 60)
+
+
+def _overview_row(table: Timetable) -> Row:
+    solution, trip, last = table.solution, table.trip, table.calls[-1]
+    problem, minutes = solution.problem, solution.minutes_per_unit
+
+    def span(length: float) -> timedelta | float:
+        return timedelta(minutes=round(length / 60)) if minutes else length
+
+    row: Row = {"vehicle": trip.vehicle.name, "stops": len(trip.stops)}
+    if minutes or solution.has_schedules:
+        row["departure"] = _moment(table, trip.schedule.departure)
+        row["end"] = _moment(table, last.departure)
+        row["duration"] = span(trip.schedule.duration)
+        row["driving"] = span(last.travel * problem.clock_per_unit)
+    if problem.windows:
+        row["waiting"] = span(sum(call.wait for call in table.calls))
+    if any(kind.break_window for kind in problem.vehicle_types):
+        pauses = (_moment(table, call.pause[0]) for call in table.calls if call.pause)
+        row["break"] = next(pauses, None)
+    if last.metres is not None and solution.is_on_earth:
+        row["distance_km"] = round(last.metres / 1000, 1)
+    row |= {"demand": problem.route_load(trip.stops), "capacity": trip.vehicle.type.capacity}
+    loads = [load_columns(table, call) for call in table.calls]
+    for name in filter(_is_optional, loads[0]):
+        row[name] = sum(load[name] for load in loads)
+    if problem.cost_unit == "money" or not minutes:
+        row["cost"] = round(trip.cost, 2)
+    return row
+
+
+# How they look
+
+
+def _write_sheet(sheet: Any, title: str | int, subtitle: str, rows: Sequence[Row]) -> None:
+    """Write a table under two lines of titles, with frozen headings, to print one page wide."""
+    corner = _put(sheet, 1, 1, title)
+    corner.font, corner.alignment = _TITLE, Alignment(horizontal="left")
+    _put(sheet, 2, 1, subtitle)
+    for column, heading in enumerate(rows[0], 1):
+        values = [row[heading] for row in rows]
+        is_text = any(isinstance(value, str) and value for value in values)
+        for number, value in enumerate([heading, *values], _HEADER_ROW):
+            cell = _put(sheet, number, column, value)
+            cell.alignment, cell.border = _TEXT if is_text else _NUMBER, _RULE
+            if heading == "distance_km" and not isinstance(value, str):
+                cell.number_format = "0.0"
+        widest = max(_width(heading) + 1, *map(_width, values))
+        width = min(widest, _WIDEST_COLUMN) + 1 + 2 * is_text
+        sheet.column_dimensions[get_column_letter(column)].width = width
+    marked = [
+        number
+        for number, row in enumerate(rows, _HEADER_ROW + 1)
+        if row.get("sequence") == "Break" or (row is rows[-1] and title == _OVERVIEW == sheet.title)
+    ]
+    for number in _HEADER_ROW, *marked:
+        for cell in sheet[number]:
+            cell.font, cell.fill = _BOLD, _SHADE
+    sheet.freeze_panes = f"A{_HEADER_ROW + 1}"
+    sheet.print_title_rows = f"1:{_HEADER_ROW}"
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    setup, margins = sheet.page_setup, sheet.page_margins
+    setup.orientation, setup.fitToWidth, setup.fitToHeight = "landscape", 1, 0
+    margins.left = margins.right = margins.top = 0.4
+    margins.bottom, margins.footer = 0.65, 0.3
+    sheet.oddFooter.right.text = "Page &P of &N"
+
+
+def _put(sheet: Any, row: int, column: int, value: Any) -> Any:
+    """Fill a cell, so that text stays text even when it is edited."""
+    cell = sheet.cell(row, column)
+    if isinstance(value, int) and abs(value) >= _LARGEST_EXACT:
+        value = str(value)
+    if isinstance(value, str) and value:
+        cell.value = xml_text(value)
+        # openpyxl would take "=1+1" for a formula, and "#N/A" for an error.
+        cell.data_type, cell.quotePrefix = "s", value[0] in "=+-@'"
+        # Older versions of Excel show longer text in this format as ####.
+        cell.number_format = "@" if len(value) <= 255 else "General"
+    elif isinstance(value, time | timedelta):
+        cell.value = value
+        cell.number_format = "hh:mm" if isinstance(value, time) else "[h]:mm"
+    elif value != "":
+        cell.value = plain(value) if isinstance(value, float) else value
+    return cell
+
+
+def _width(value: Any) -> float:
+    """Estimate a cell's width in digits."""
+    if isinstance(value, time | timedelta):
+        return 6
+    if isinstance(value, float):
+        return min(len(str(plain(value))), 11)
+    lines = str("" if value is None else value)[:200].splitlines()
+    return max((sum(map(_letter_width, line)) for line in lines), default=0)
+
+
+def _letter_width(letter: str) -> float:
+    return 2 if unicodedata.east_asian_width(letter) in "WF" else 1.25 if letter.isupper() else 1
