@@ -15,7 +15,7 @@ from roadvrp._wording import counted, listing, quoted
 from roadvrp.api.reach import mark_unreachable, open_streets, write_skipped
 from roadvrp.errors import InputError, option, warn
 from roadvrp.inputs.day import Day, read_day, sheet_or_file
-from roadvrp.inputs.matrix import read_matrix, warn_of_units
+from roadvrp.inputs.matrix import MatrixTable, read_matrix, warn_of_units
 from roadvrp.inputs.names import asked_heading
 from roadvrp.inputs.stops.columns import Columns
 from roadvrp.inputs.stops.faults import Fault, StopRow, faults_of_file, refuse_faults
@@ -176,16 +176,8 @@ opens_column, closes_column, pickup_column, skills_column, priority_column, pinn
         faults += _capacity_faults(kept, k, capacity)
     if len(kept) <= day.depots:
         faults.append("It has no stop but the depot.")
-    tables = {}
-    for argument, given in ("matrix", matrix), ("distances", distances):
-        try:
-            if given is not None:
-                table, title = sheet_or_file(given, stops)
-                ids = [entry.id for entry in kept]
-                tables[argument] = read = read_matrix(table, ids, argument, title, encoding)
-                faults += faults_of_file(read.source, read.faults)
-        except InputError as error:
-            faults.append(str(error))
+    matrices = {"matrix": matrix, "distances": distances}
+    tables = _read_matrices(matrices, stops, [entry.id for entry in kept], encoding, faults)
     refuse_faults(source, kept, faults)
 
     like = None if day.types else k
@@ -250,6 +242,22 @@ def _label(day: Day, asked: str | None) -> str | None:
     return column
 
 
+def _read_matrices(
+    given: Mapping[str, Any], stops: Any, ids: list[str], encoding: str | None, faults: list[str]
+) -> dict[str, MatrixTable]:
+    """Read the matrices that are `given`, by argument, and add what is wrong to `faults`."""
+    tables = {}
+    for argument, value in given.items():
+        try:
+            if value is not None:
+                source, sheet = sheet_or_file(value, stops)
+                tables[argument] = table = read_matrix(source, ids, argument, sheet, encoding)
+                faults += faults_of_file(table.source, table.faults)
+        except InputError as error:
+            faults.append(str(error))
+    return tables
+
+
 def _capacity_faults(entries: Sequence[StopRow], k: int, capacity: float) -> list[str]:
     """Mark the stops too heavy for K like vehicles, and say so if their total is."""
     limit = capacity * (1 + LOAD_TOLERANCE)
@@ -270,9 +278,7 @@ def _capacity_faults(entries: Sequence[StopRow], k: int, capacity: float) -> lis
 def _default_capacity(entries: Sequence[StopRow], k: int) -> float:
     demands = [entry.demand for entry in entries]
     pickups = [entry.rules.get("pickup", 0.0) for entry in entries]
-    return max(
-        default_capacity(loads, k) for loads in (demands, pickups) if any(loads) or loads is demands
-    )
+    return max(default_capacity(demands, k), default_capacity(pickups, k) if any(pickups) else 0)
 
 
 def _problem_without_streets(instance: Instance) -> Problem:

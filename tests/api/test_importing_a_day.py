@@ -267,6 +267,7 @@ def test_all_faults_of_all_files_come_at_once(cli):
             "kilometres",
         ),
         ({"stops": STOPS.replace("09:00-12:00; 14:00-17:00,Cold,3,", "5-6,,,van")}, "before 07:01"),
+        ({"fleet": FLEET.replace("capacity,", "capacity_kg,")}, "in kg is taken as the limit"),
         ({"fleet": FLEET.replace("cold", "")}, "no vehicle has the skill Cold"),
         ({"fleet": FLEET.replace("max_km", "mxa_km")}, "ignores 'mxa_km'"),
         ({"stops": STOPS.replace("yard,10,0,,,,,", "yard,10,0,,,,,6-9")}, "depot, so its 'window'"),

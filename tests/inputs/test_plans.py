@@ -38,6 +38,7 @@ SAME = {
     "europe.csv": "\ufeffMonday\n\n" + TABLE.replace(",", " ;").replace("\n", "\r\n"),
     "other names.tsv": TABLE.replace("id,route,sequence", "Stop ID,Van no.,Seq").replace(",", "\t"),
     "driver sheet.csv": TABLE.replace("=x", "'=x") + "depot,9,0\ndepot,9,3\n",
+    "subtotals.csv": TABLE.replace("NA,", "Total,9,\nNA,"),
     "own plan column.csv": "plan,id,route,seq\na,=x,2,2\na,007,1,2\nb,Café,1,1\nb,NA,2,1\n",
     "trips.csv": "id,van,trip,seq\n007,a,1,2\nCafé,a,1,1\nNA,a,2,1\n=x,a,2,2\n",
     "front.json": FRONT,
@@ -79,6 +80,19 @@ def test_a_workbook_with_the_plan_on_its_second_sheet(tmp_path):
 def test_guesses_are_announced(read, name, content, words):
     with pytest.warns(RoadVRPWarning, match=words):
         assert read(name, content)[0].stops == ROUTES
+
+
+def test_a_workbook_with_a_sheet_for_each_driver(tmp_path):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, ids in ("Ann", ["Café", "007"]), ("Fleet", ["van"]), ("Bob", ["NA", "=x"]):
+        sheet = book.create_sheet(title)
+        for row in [("id", "note"), *((name, "x") for name in ids)]:
+            sheet.append(row)
+            sheet.cell(sheet.max_row, 1).data_type = "s"
+    book.save(tmp_path / "plan.xlsx")
+    [plan] = read_plans(tmp_path / "plan.xlsx", StopIds(IDS))
+    assert (plan.stops, [route.vehicle for route in plan.routes]) == (ROUTES, ["Ann", "Bob"])
 
 
 def test_repeated_ids_are_told_apart_as_on_import(read):

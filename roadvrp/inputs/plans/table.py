@@ -47,25 +47,25 @@ def table_plans(table: Table, stops: StopIds, vehicles: Sequence[str] = ()) -> l
 def workbook_plans(
     path: Path, sheets: list[Sheet], stops: StopIds, vehicles: Sequence[str]
 ) -> list[WrittenPlan]:
-    """Read a workbook's one table of routes, or else a sheet of stops for each vehicle."""
+    """Read a workbook's sheet of stops for each vehicle, or else its one table of routes."""
     visible = [sheet for sheet in sheets if not sheet.is_hidden] or sheets
-    is_ours = len(visible) > 1 and visible[0].title.casefold() == _OTHER_SHEETS[0]
-    tables = [sheet for sheet in visible if sheet.has_header(is_plan_header)]
-    # A fleet has a column of vehicles too, but names no customers in it.
-    tables.sort(key=lambda sheet: -_customers_in(sheet, stops))
     lists = [
         sheet
-        for sheet in visible[is_ours:]
-        if sheet.has_header(_has_ids)
-        and (sheet.title.casefold() not in _OTHER_SHEETS or sheet.title in vehicles)
+        for sheet in visible
+        if sheet.title.casefold() not in _OTHER_SHEETS and sheet.has_header(_has_ids)
     ]
-    if is_ours and lists and (len(lists) > 1 or not _has_routes(lists[0], stops)):
+    tables = [sheet for sheet in visible if sheet.has_header(is_plan_header)]
+    has_overview = visible[0].title.casefold() == _OTHER_SHEETS[0]
+    # Our own sheets have a name on top, and may show the user's stale column of drivers.
+    are_titled = any(_vehicle_of(sheet) == _corner(sheet) for sheet in lists) and all(
+        map(_corner, lists)
+    )
+    lack_routes = not any(sheet in tables for sheet in lists)
+    if len(lists) + has_overview > 1 and (are_titled or lack_routes):
         return [_plan_of_sheets(path, lists, stops)]
-    if not tables and len(lists) > 1:
-        lists = [sheet for sheet in lists if _customers_in(sheet, stops)]
-        return [_plan_of_sheets(path, lists, stops)]
-    most = _customers_in(tables[0], stops) if tables else 0
-    rivals = [sheet for sheet in tables if 2 * _customers_in(sheet, stops) > most]
+    # A fleet has a column of vehicles too, but names no customers.
+    counts = {sheet: _customers_in(sheet, stops) for sheet in tables}
+    rivals = [sheet for sheet in tables if 2 * counts[sheet] > max(counts.values())]
     chosen = choose_sheet(path, rivals or sheets, is_plan_header, None, "plans")
     return table_plans(build_table(chosen, is_plan_header), stops, vehicles)
 
@@ -79,12 +79,6 @@ def _customers_in(sheet: Sheet, stops: StopIds) -> int:
     return sum(any(map(stops.is_customer, row.filled)) for row in sheet.rows())
 
 
-def _has_routes(sheet: Sheet, stops: StopIds) -> bool:
-    """Tell a whole plan from the sheet of a plan's only vehicle, which has its name on top."""
-    table = build_table(sheet, _has_ids)
-    return bool(_named(table.columns, _ROUTE)) and len(next(sheet.rows()).filled) > 1
-
-
 def _plan_of_sheets(path: Path, sheets: Sequence[Sheet], stops: StopIds) -> WrittenPlan:
     """Read each sheet as a route in the order of its rows, since moved rows keep old numbers."""
     listed = {}
@@ -95,8 +89,10 @@ def _plan_of_sheets(path: Path, sheets: Sequence[Sheet], stops: StopIds) -> Writ
         column = max(
             exact or named, key=lambda name: sum(map(stops.is_customer, table.cells(name)))
         )
-        cells = table.cells(column)
-        listed[sheet] = [c for c in cells if c.casefold() not in _OTHER_ROWS or c in stops]
+        names = [c for c in table.cells(column) if c.casefold() not in _OTHER_ROWS or c in stops]
+        # Any other sheet with ids, such as a fleet, is no route.
+        if _corner(sheet) or any(map(stops.is_customer, names)):
+            listed[sheet] = names
     visits = iter(stops.by_id([name for names in listed.values() for name in names], str(path)))
     routes = []
     for sheet, names in listed.items():
@@ -107,16 +103,21 @@ def _plan_of_sheets(path: Path, sheets: Sequence[Sheet], stops: StopIds) -> Writ
     return stops.plan(str(path), routes)
 
 
+def _corner(sheet: Sheet) -> str:
+    """Return the text in a sheet's first cell, if it stands alone in its row."""
+    first = next(sheet.rows())
+    return first.cells[0] if first.number == 1 and len(first.filled) == 1 else ""
+
+
 def _vehicle_of(sheet: Sheet) -> str:
     """Return a sheet's title, or the name in its corner if the title is a safe form of that."""
-    first = next(sheet.rows())
-    corner = first.cells[0] if first.number == 1 and not _has_ids(first.cells[1:]) else ""
-    title = re.sub(r"( ?\(\d+\)|[-_~ ]\d+)$", "", sheet.title)
-    whole, short, full = (
-        "".join(words_of(t, with_remarks=True)) for t in (corner, title, sheet.title)
+    corner, unnumbered = _corner(sheet), re.sub(r" \(\d+\)$", "", sheet.title)
+    name, title, stem = (
+        "".join(words_of(text, with_remarks=True)) for text in (corner, sheet.title, unnumbered)
     )
-    is_cut = len(sheet.title) >= 28 and whole.startswith(short)
-    return corner if corner and (whole in (short, full, "") or is_cut) else sheet.title
+    # Excel allows 31 UTF-16 units.
+    is_cut = len(corner.encode("utf-16-le")) > 2 * 26 and name.startswith(stem)
+    return corner if corner and (name in (title, stem) or is_cut) else sheet.title
 
 
 def _is_data(row: Row, stops: StopIds) -> bool:
@@ -262,7 +263,7 @@ def _plan(source: str, rows: Sequence[Row], columns: _Columns, stops: StopIds) -
         place = row.number if columns.sequence is None else _number(row.cells[columns.sequence])
         if row.overflows:
             faults.append(f"row {row.number} has more cells than the header; quote its commas")
-        elif not label or (visit in depots and place is None) or _is_pause(row, visit):
+        elif not label or (visit in depots and place is None) or _is_no_stop(row, visit):
             continue
         elif visit == "":
             faults.append(f"row {row.number} is on route {quoted(label)} but has no id")
@@ -287,9 +288,9 @@ def _plan(source: str, rows: Sequence[Row], columns: _Columns, stops: StopIds) -
     return stops.plan(source, written)
 
 
-def _is_pause(row: Row, visit: Visit) -> bool:
-    """Tell whether a row of a driver's sheet shows a break or a wait."""
-    is_marked = any(cell.casefold() in ("break", "wait") for cell in row.cells)
+def _is_no_stop(row: Row, visit: Visit) -> bool:
+    """Tell whether a row of a driver's sheet shows a break, a wait or the route's total."""
+    is_marked = any(cell.casefold() in ("break", "wait", "total") for cell in row.cells)
     return is_marked and isinstance(visit, str) and visit.casefold() in _OTHER_ROWS
 
 

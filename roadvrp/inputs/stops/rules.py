@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
 from statistics import median
 from typing import Any, TypeVar
 
@@ -57,11 +58,8 @@ class RuleReader:
         if units and not has_capacity:
             if demand is None and not is_named:
                 demand = next(filter(None, columns.values()), None)
-            fitting = (
-                unit for wanted in (demand, None) for unit in units if columns[unit] == wanted
-            )
-            if main := next(fitting, None):
-                del columns[main]
+            main = self._unit_of_demand(columns, demand)
+            columns = {unit: column for unit, column in columns.items() if unit != main}
         for unit, column in columns.items():
             if column:
                 self._read_load(unit, column)
@@ -168,7 +166,7 @@ class RuleReader:
         self, columns: Sequence[str | None], parse: Callable[..., Value | None], tell: bool = True
     ) -> list[tuple[StopRow, str, Value | None]]:
         """Return each stop that is not blank in the columns, its text, and its value or None."""
-        found = []
+        found, parse = [], cache(parse)
         for entry, cells in self._rows(columns):
             if not all(map(values.is_blank, cells)):
                 value = parse(*cells)
@@ -234,6 +232,18 @@ class RuleReader:
                     entry.faults[fault] = text
             self._tell_of_thousands(column)
         return good
+
+    def _unit_of_demand(self, columns: Mapping[str, str | None], demand: str | None) -> str | None:
+        """Return the unit whose column is the demand's, or else the first that has no column."""
+        if own := [unit for unit, column in columns.items() if column and column == demand]:
+            return own[0]
+        unit = next((unit for unit, column in columns.items() if column is None), None)
+        if unit:
+            warn(
+                f"{self._table.source} has no column {quoted(unit)}, so the fleet's capacity in "
+                f'{unit} is taken as the limit on the demand. If that is right, head it "capacity".'
+            )
+        return unit
 
     def _load_column(self, unit: str, asked: str | None) -> str | None:
         source, spare = self._table.source, self._stops.spare_columns
