@@ -267,7 +267,10 @@ def test_all_faults_of_all_files_come_at_once(cli):
             "kilometres",
         ),
         ({"stops": STOPS.replace("09:00-12:00; 14:00-17:00,Cold,3,", "5-6,,,van")}, "before 07:01"),
-        ({"fleet": FLEET.replace("capacity,", "capacity_kg,")}, "in kg is taken as the limit"),
+        (
+            {"fleet": "id,count,capacity_m3,start,skills\nvan,2,9,yard,\nlorry,1,9,yard,cold"},
+            "m3 is taken as",
+        ),
         ({"fleet": FLEET.replace("cold", "")}, "no vehicle has the skill Cold"),
         ({"fleet": FLEET.replace("max_km", "mxa_km")}, "ignores 'mxa_km'"),
         ({"stops": STOPS.replace("yard,10,0,,,,,", "yard,10,0,,,,,6-9")}, "depot, so its 'window'"),
@@ -368,5 +371,6 @@ def test_the_example_imports_without_a_warning_and_never_replaces_an_edited_copy
     day = Instance.load()
     assert [kind.id for kind in day.vehicle_types] == ["van", "fridge"]
     assert (day.stops[1].id, day.stops[1].properties["phone"]) == ("001", "+44 7700 900107")
+    assert "no route column" in cli("evaluate", "instance.json", "day.xlsx", ok=False).output
     save_workbook("day.xlsx", Stops=STOPS)
     assert "already there" in cli("example", ok=False).output

@@ -85,7 +85,7 @@ def test_guesses_are_announced(read, name, content, words):
 def test_a_workbook_with_a_sheet_for_each_driver(tmp_path):
     book = openpyxl.Workbook()
     book.remove(book.active)
-    for title, ids in ("Ann", ["Café", "007"]), ("Fleet", ["van"]), ("Bob", ["NA", "=x"]):
+    for title, ids in ("Ann", ["Café", "007"]), ("Notes", ["van"]), ("Bob", ["NA", "=x"]):
         sheet = book.create_sheet(title)
         for row in [("id", "note"), *((name, "x") for name in ids)]:
             sheet.append(row)

@@ -113,7 +113,7 @@ def test_a_huge_cell_is_read(read):
 
 
 def test_our_own_csv_reads_back_the_same(read):
-    texts = ["+49 170", "=1+1", "-x", "@home", "'tis", "-3"]
+    texts = ["+49 170", "=1+1", "-x", "@home", "'tis", "-3", "'+1"]
     table = read(csv_text([{"lon": 1, "note": text} for text in texts]))
     assert table.cells("note") == texts
 

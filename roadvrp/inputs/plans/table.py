@@ -9,6 +9,7 @@ from pathlib import Path
 
 from roadvrp._wording import listing, quoted
 from roadvrp.errors import InputError, warn
+from roadvrp.inputs.fleet import fleet_sheet
 from roadvrp.inputs.names import Ids, loosely, words_of
 from roadvrp.inputs.plans.written import StopIds, Visit, WrittenPlan, WrittenRoute
 from roadvrp.inputs.tables import Row, Sheet, Table, build_table, choose_sheet
@@ -49,24 +50,26 @@ def workbook_plans(
 ) -> list[WrittenPlan]:
     """Read a workbook's sheet of stops for each vehicle, or else its one table of routes."""
     visible = [sheet for sheet in sheets if not sheet.is_hidden] or sheets
-    lists = [
-        sheet
-        for sheet in visible
-        if sheet.title.casefold() not in _OTHER_SHEETS and sheet.has_header(_has_ids)
-    ]
-    tables = [sheet for sheet in visible if sheet.has_header(is_plan_header)]
     has_overview = visible[0].title.casefold() == _OTHER_SHEETS[0]
+    if not has_overview and (fleet := fleet_sheet(sheets)) and not fleet.has_header(_has_sequence):
+        visible = [sheet for sheet in visible if sheet is not fleet] or visible
+    tables = [sheet for sheet in visible if sheet.has_header(is_plan_header)]
+    lists = {
+        sheet: names
+        for sheet in visible
+        if sheet.title.casefold() not in _OTHER_SHEETS and (names := _ids_on(sheet, stops))
+    }
     # Our own sheets have a name on top, and may show the user's stale column of drivers.
-    are_titled = any(_vehicle_of(sheet) == _corner(sheet) for sheet in lists) and all(
-        map(_corner, lists)
-    )
-    lack_routes = not any(sheet in tables for sheet in lists)
-    if len(lists) + has_overview > 1 and (are_titled or lack_routes):
+    are_ours = all(map(_corner, lists)) and any(_vehicle_of(one) == _corner(one) for one in lists)
+    listed = [name for names in lists.values() for name in names if stops.is_customer(name)]
+    # Sheets that list the same stops over again are no routes.
+    are_apart = len(lists) + has_overview > 1 and 3 * len(set(listed)) >= 2 * len(listed)
+    if are_apart and (are_ours or not any(one in lists for one in tables)):
         return [_plan_of_sheets(path, lists, stops)]
-    # A fleet has a column of vehicles too, but names no customers.
     counts = {sheet: _customers_in(sheet, stops) for sheet in tables}
-    rivals = [sheet for sheet in tables if 2 * counts[sheet] > max(counts.values())]
-    chosen = choose_sheet(path, rivals or sheets, is_plan_header, None, "plans")
+    most = max(counts.values(), default=0)
+    rivals = [sheet for sheet in tables if 2 * counts[sheet] > most]
+    chosen = choose_sheet(path, rivals or [*lists] or sheets, is_plan_header, None, "plans")
     return table_plans(build_table(chosen, is_plan_header), stops, vehicles)
 
 
@@ -74,25 +77,29 @@ def _has_ids(cells: Sequence[str]) -> bool:
     return bool(_named(cells, _ID[:3]))
 
 
+def _has_sequence(cells: Sequence[str]) -> bool:
+    return bool(_named(cells, _SEQUENCE))
+
+
 def _customers_in(sheet: Sheet, stops: StopIds) -> int:
     """Count the rows that name a customer."""
     return sum(any(map(stops.is_customer, row.filled)) for row in sheet.rows())
 
 
-def _plan_of_sheets(path: Path, sheets: Sequence[Sheet], stops: StopIds) -> WrittenPlan:
-    """Read each sheet as a route in the order of its rows, since moved rows keep old numbers."""
-    listed = {}
-    for sheet in sheets:
-        table = build_table(sheet, lambda cells: _has_ids(cells) and sum(map(bool, cells)) > 1)
-        named = [table.columns[at] for at in _named(table.columns, _ID)] or table.columns
-        exact = [name for name in named if name.casefold() == "id"]
-        column = max(
-            exact or named, key=lambda name: sum(map(stops.is_customer, table.cells(name)))
-        )
-        names = [c for c in table.cells(column) if c.casefold() not in _OTHER_ROWS or c in stops]
-        # Any other sheet with ids, such as a fleet, is no route.
-        if _corner(sheet) or any(map(stops.is_customer, names)):
-            listed[sheet] = names
+def _ids_on(sheet: Sheet, stops: StopIds) -> list[str]:
+    """Return the ids that a sheet lists, or none if it is no list of stops."""
+    if not sheet.has_header(_has_ids):
+        return []
+    table = build_table(sheet, lambda cells: _has_ids(cells) and sum(map(bool, cells)) > 1)
+    named = [table.columns[at] for at in _named(table.columns, _ID)] or table.columns
+    exact = [name for name in named if name.casefold() == "id"]
+    column = max(exact or named, key=lambda name: sum(map(stops.is_customer, table.cells(name))))
+    names = [c for c in table.cells(column) if c.casefold() not in _OTHER_ROWS or c in stops]
+    return names if _corner(sheet) or any(map(stops.is_customer, names)) else []
+
+
+def _plan_of_sheets(path: Path, listed: dict[Sheet, list[str]], stops: StopIds) -> WrittenPlan:
+    """Make a route of each sheet in the order of its rows, since moved rows keep old numbers."""
     visits = iter(stops.by_id([name for names in listed.values() for name in names], str(path)))
     routes = []
     for sheet, names in listed.items():

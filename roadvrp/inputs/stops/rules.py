@@ -238,7 +238,7 @@ class RuleReader:
         if own := [unit for unit, column in columns.items() if column and column == demand]:
             return own[0]
         unit = next((unit for unit, column in columns.items() if column is None), None)
-        if unit:
+        if unit and len(columns) == 1:
             warn(
                 f"{self._table.source} has no column {quoted(unit)}, so the fleet's capacity in "
                 f'{unit} is taken as the limit on the demand. If that is right, head it "capacity".'
