@@ -1,12 +1,15 @@
 import csv
 import datetime
 import io
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
 import pandas as pd
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 import roadvrp
 from roadvrp import InputError, Instance, RoadVRPWarning, Stop, VehicleType
@@ -374,3 +377,30 @@ def test_the_example_imports_without_a_warning_and_never_replaces_an_edited_copy
     assert "no route column" in cli("evaluate", "instance.json", "day.xlsx", ok=False).output
     save_workbook("day.xlsx", Stops=STOPS)
     assert "already there" in cli("example", ok=False).output
+
+
+def test_the_other_names_in_the_manual(load):
+    fleet = "name,shift start,shift end,lunch,break length,day rate,hourly rate,cost per mile\n"
+    stops = "id,lon,lat,opens,closes,opens 2,closes 2\nyard,10,0\nb,10.006,0,9,12,14,17"
+    day = load(stops, fleet + "van,7,23,11:30-13:00,0:30,45,28,1.609344", depot="yard")
+    unlimited = dict.fromkeys(["capacity", "max_seconds", "max_stops", "max_metres"])
+    expected = replace(TYPES[0], count=1, capacities={}, cost_per_km=1, **unlimited)
+    (kind,) = day.vehicle_types
+    assert replace(kind, cost_per_km=round(kind.cost_per_km, 9)) == expected
+    assert day.stops[1].windows == FIRST.windows
+    assert plain(load, "window,Window 2", "9-12,14-17", ",", ",")[0].windows == FIRST.windows
+
+
+@settings(max_examples=80, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.sampled_from(["stops", "fleet", "times"]), st.data())
+def test_a_mangled_table_gives_a_day_or_an_error_that_names_a_file(load, table, choices):
+    text = {"stops": STOPS, "fleet": FLEET, "times": TIMES}[table]
+    start, length = choices.draw(st.integers(0, len(text))), choices.draw(st.integers(0, 9))
+    noise = choices.draw(st.text('019 -.,:;e\n"', max_size=4))
+    try:
+        with warnings.catch_warnings(action="ignore", category=RoadVRPWarning):
+            day = load(**{table: text[:start] + noise + text[start + length :]})
+    except InputError as error:
+        assert ".csv" in str(error)
+    else:
+        assert len(day.matrix.seconds) == len(day.stops) > day.depots
