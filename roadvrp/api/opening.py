@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from roadvrp._checks import check_choice, check_number, check_whole, checked_names
 from roadvrp._files import PathLike
 from roadvrp._wording import listing
@@ -22,6 +24,8 @@ if TYPE_CHECKING:
 
 Source = Instance | PathLike
 
+# Past this many stops the matrix fills most of the memory, and is kept in 32 bits.
+LARGE = 4_000
 ROUNDINGS = ("round", "dimacs", "exact")
 
 _STOP_LISTS = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".geojson", ".gpkg", ".shp", ".kml", ".gpx"}
@@ -148,7 +152,8 @@ def _open_instance(
         problem = Problem.of(instance, matrix.seconds, "seconds", matrix.metres)
     else:
         assert router is not None
-        travel = router.times() if whole_matrix else travel
+        is_large = len(instance.stops) > LARGE and not instance.vehicle_types
+        travel = router.times(np.float32 if is_large else np.float64) if whole_matrix else travel
         problem = Problem.of(instance, travel, router.network.cost_unit)
     types = problem.vehicle_types
     is_timed = problem.has_times_of_day or any(t.max_seconds or t.cost_per_hour for t in types)

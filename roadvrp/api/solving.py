@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from roadvrp._progress import progress_bar
 from roadvrp.api.evaluating import read_baseline
 from roadvrp.api.finishing import check_max_extra, finish
-from roadvrp.api.opening import ProblemOptions, Source, open_problem, with_drivers
+from roadvrp.api.opening import LARGE, ProblemOptions, Source, open_problem, with_drivers
 from roadvrp.output.result import Result
 from roadvrp.problem.criteria import Criterion
 from roadvrp.problem.evaluation import plan_of, trips_of
@@ -16,6 +16,8 @@ from roadvrp.problem.front import DEFAULT_MAX_EXTRA
 from roadvrp.problem.paths import DrivenPaths
 from roadvrp.problem.problem import Problem
 from roadvrp.search import driver
+from roadvrp.search.tuned.annealer import is_plain
+from roadvrp.search.tuned.model import with_shared_travel
 from roadvrp.search.tuned.untangling import likely_legs
 
 if TYPE_CHECKING:
@@ -107,6 +109,8 @@ def solve(
         baseline = read_baseline(baseline, problem)
     problem = with_drivers(problem, options.without, baseline)
     paths = crossing_paths(problem, router, criterion)
+    if router and problem.customers > LARGE and preset == "tuned" and is_plain(problem, criterion):
+        problem = with_shared_travel(problem)
     with progress_bar("Searching", shown=progress) as report:
         front = driver.search(
             problem,

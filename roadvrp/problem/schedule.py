@@ -69,7 +69,13 @@ def best_schedule(vehicle: VehicleType, legs: Sequence[Leg]) -> Schedule:
     # A leg that is over, service and all, before the break may start is never the best for it.
     first, last = (_leg_under_way(unbroken, legs, time) for time in (opens, closes))
     choices = [_drive(vehicle, legs, departure, leg) for leg in range(first, last + 1)]
-    return min(choices, key=lambda one: (sum(one.lateness) + one.break_lateness, round(one.end, 6)))
+    return min(choices, key=_merit)
+
+
+def _merit(schedule: Schedule) -> tuple[float, float, float]:
+    """Rank by lateness and then by the end. Among equals, serve first and rest during a wait."""
+    lateness = sum(schedule.lateness) + schedule.break_lateness
+    return lateness, round(schedule.end, 6), sum(schedule.starts)
 
 
 def _leg_under_way(schedule: Schedule, legs: Sequence[Leg], time: float) -> int:

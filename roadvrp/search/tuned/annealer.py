@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from random import Random
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,12 @@ _ROOM_FOR_NEW_PLANS = 64
 _NO_POINTS, _ANYWHERE = np.empty((0, 2)), np.empty(0, np.int32)
 # Under balance, the steps for each customer that put every route in its best order.
 _REORDERING_STEPS = 4
+# Windows make most moves dearer than a leg, so the temperatures must be higher.
+_HEAT_WITH_WINDOWS = 4.0
+# The share of steps that try every route. On a day, the nearest often cannot take a stop.
+_FAR_SHARE, _FAR_SHARE_OF_A_DAY = 0.1, 0.5
+# The share of steps that should keep each rule. A day has several, and must keep all at once.
+_FEASIBLE_SHARE, _FEASIBLE_SHARE_OF_A_DAY = 0.4, 0.8
 
 
 @dataclass(frozen=True)
@@ -113,6 +120,7 @@ class Annealer:
             tour = farthest_first.astype(np.int32)
             self.first_tour = self.completed(tour, Objective(diameter=2**30), self.most).tour
         self.leg = self._typical_leg(self.first_tour)
+        self._degree = self.leg * (_HEAT_WITH_WINDOWS if problem.windows else 1)
         self.routes = min(max(len(self.first_tour) - self.customers, self.fewest), self.most)
         self.objectives = Objectives(criterion, self.leg)
 
@@ -131,6 +139,18 @@ class Annealer:
             objective,
             1e3 * self.penalties,
             slots,
+            may_skip=self.allows_unserved,
+        )
+        return self.run(task).plan
+
+    def random_plan(self, rng: Random) -> Individual:
+        """Insert the customers in random order, each where it costs least."""
+        customers = rng.sample(range(self.model.depots, len(self.order)), self.customers)
+        task = Annealing(
+            np.array(customers, np.int32),
+            self.objectives.cheapest(),
+            self.penalties,
+            self.slots_for(0),
             may_skip=self.allows_unserved,
         )
         return self.run(task).plan
@@ -158,17 +178,20 @@ class Annealer:
         return outcome._replace(plan=plan)
 
     def _run(self, task: Annealing) -> Outcome:
-        first, last = (temperature * self.leg for temperature in task.temperatures)
+        first, last = (temperature * self._degree for temperature in task.temperatures)
         settings = Settings(
             task.steps,
             first,
             last,
+            _FAR_SHARE if self.rules is None else _FAR_SHARE_OF_A_DAY,
+            _FEASIBLE_SHARE if self.rules is None else _FEASIBLE_SHARE_OF_A_DAY,
             task.adaptation,
             self.fewest if task.fewest is None else task.fewest,
             task.slots,
             task.keep_best,
             task.may_skip,
             task.keeps_routes,
+            self._may_give_up(task),
             task.seed,
         )
         archive, penalties = task.archive, task.penalties.copy()
@@ -195,6 +218,14 @@ class Annealer:
             for routes, (cost, value) in ([] if buffer is None else new_plans(buffer))
         ]
         return Outcome(plan, penalties, news)
+
+    def _may_give_up(self, task: Annealing) -> bool:
+        """Tell whether each insertion can only add to the objective, and rejected plans are waste."""
+        weight = task.objective.weight
+        if task.may_skip or self.has_balance or (weight and self.objectives.is_count):
+            return False
+        # A day's steps are too slow to finish for the archive's sake.
+        return self.criterion == "none" or task.archive is None or self.rules is not None
 
     def _violation(self, score: Score) -> float:
         """Sum all that makes a plan infeasible, in units of load."""

@@ -13,7 +13,15 @@ from roadvrp._jit import inner_kernel, kernel, shared_kernel
 from roadvrp.search.rng import Stream, below, uniform
 from roadvrp.search.tuned.archive import ArchiveBuffer, admit, empty_buffer
 from roadvrp.search.tuned.crossings import LegPaths
-from roadvrp.search.tuned.day import CURRENT, TRIAL, Day, copy_day_route, empty_day, imbalance
+from roadvrp.search.tuned.day import (
+    CURRENT,
+    TRIAL,
+    Day,
+    copy_day_route,
+    empty_day,
+    imbalance,
+    refresh,
+)
 from roadvrp.search.tuned.day_model import Rules
 from roadvrp.search.tuned.day_moves import (
     IMBALANCE,
@@ -46,7 +54,7 @@ from roadvrp.search.tuned.routes import (
     touch,
     write_tour,
 )
-from roadvrp.search.tuned.sisr import recreate, ruin, sort_removed
+from roadvrp.search.tuned.sisr import list_candidates, recreate, ruin, sort_removed
 from roadvrp.search.tuned.untangling import (
     Tangles,
     accept_trial,
@@ -56,32 +64,39 @@ from roadvrp.search.tuned.untangling import (
     touched_crossings,
 )
 
-# Every so many steps, each penalty moves towards one that keeps this share of the steps feasible.
-_PENALTY_PERIOD, _FEASIBLE_SHARE, _FEASIBLE_SHARE_OF_A_DAY = 64, 0.4, 0.55
+# The penalties adapt every so many steps.
+_PENALTY_PERIOD = 64
 # Penalties are kept as multiples of their usual size, between these two.
 _LEAST_PENALTY, _MOST_PENALTY = 1e-3, 1e4
 # The share of steps that ruin at a crossing, where crossings have a price.
 _AIMED_SHARE = 0.5
+# On a day, the shares of steps that try a new route, and that a mixed fleet never gives up.
+_OPENING_SHARE, _PATIENT_SHARE = 0.2, 0.4
 
 
 class Settings(NamedTuple):
     """Settings for one annealing.
 
-    `adaptation` is how fast the penalties move. The plan keeps between `fewest` and `slots`
+    The penalties move, at the rate `adaptation`, towards those that keep a `feasible_share` of the
+    steps within each rule. The plan keeps between `fewest` and `slots`
     routes. The best feasible plan is returned with `keep_best`, and else the last, so that an
     annealing which goes on keeps its climbs. With `may_skip`, a stop that would break a rule is
-    left out. With `keeps_routes`, only the order within each route changes.
+    left out. With `keeps_routes`, only the order within each route changes. `far_share` is `list_candidates`'s. With `gives_up`, a
+    step ends as soon as it cannot be accepted, so the archive never sees its plan.
     """
 
     steps: int
     first_temperature: float
     last_temperature: float
+    far_share: float
+    feasible_share: float
     adaptation: float
     fewest: int
     slots: int
     keep_best: bool
     may_skip: bool
     keeps_routes: bool
+    gives_up: bool
     seed: int
 
 
@@ -223,60 +238,32 @@ def _anneal(
     It writes the best or the last feasible plan to `tour`, or the last of all if none was
     feasible, and returns that tour's length, clustering and score.
     """
-    customers, weight, bound = len(tour) - settings.slots, objective.weight, objective.diameter
+    weight, bound = objective.weight, objective.diameter
     score = Score(0.0, 0.0, 0.0, 0.0, 0.0, 0, 0, 0, 0)
     kept, best, used = (0, 0.0, score), np.inf, 0
     within_load = in_time = in_balance = 0
     temperature = settings.first_temperature
     cooling = (settings.last_temperature / temperature) ** (1 / max(settings.steps, 1))
     for number in range(settings.steps + 1):
-        centre = centres[below(rng, len(centres))] if number else 0
+        # The threshold is drawn first, so that a step which cannot pass it is given up early.
+        threshold = -temperature * np.log(1 - uniform(rng))
+        centre = centres[below(rng, len(centres))]
         if tangles is not None:  # noqa: SIM102 (numba drops only a whole branch)
             if weight and uniform(rng) < _AIMED_SHARE:
                 centre = stop_at_a_crossing(tangles, centre, rng)
-        shortfall, retried, keeps_routes = score.shortfall, 0, settings.keeps_routes
-        if day is not None:
-            # Steps that only reorder undo any detour that made a route look balanced.
-            keeps_routes |= day.rules.balance > 0 and number % 2 == 1
-        if number:
-            ruin(model, trial, step, centre, customers / max(used, 1), keeps_routes, bound, rng)
-        if day is None:
-            if number:
-                sort_removed(model, step, rng)
-            recreate(model, trial, step, settings.fewest, objective, penalties[OVERLOAD], rng)
-        else:
-            how = Insertion(objective, settings.fewest, settings.may_skip, keeps_routes)
-            if number:
-                ruin_day(model, day, trial, step, how, rng)
-                if shortfall and not keeps_routes:
-                    retried = retry_unserved(model, day, step, centre, centres, rng)
-                sort_removed_day(model, day, step, shortfall > 0, rng)
-            for stop in day.retried[:retried]:
-                shortfall -= day.rules.stops[stop]["worth"]
-            shortfall += recreate_day(model, day, trial, step, how, penalties, rng)
-
-        new = _rescored(model, day, trial, current, step, score, settings.fewest, shortfall)
-        rise = new.cost + weight * new.terms - (score.cost + weight * score.terms)
-        rise += penalties[OVERLOAD] * (new.overload - score.overload)
-        if day is not None:
-            rise = _rise_on_a_day(rise, new, score, penalties, settings.may_skip, keeps_routes)
-        if tangles is None:
-            accepted = number == 0 or rise <= 0 or rise < -temperature * np.log(1 - uniform(rng))
-        else:
-            allowed = -temperature * np.log(1 - uniform(rng))
-            before = touched_crossings(tangles.counts, step)
-            if number == 0 or (rise != 0 and rise - weight * before < allowed):
-                more = count_trial(tangles, trial, step) - before
-                new = Score(new.cost, new.terms + more, *new[2:])
-                accepted = number == 0 or rise + weight * more < allowed
-            else:
-                new, accepted = score, False
-            if accepted:
-                accept_trial(tangles, step)
+        mean_size = (len(tour) - settings.slots) / max(used, 1)
+        new, rise, retried = _propose(
+            model, day, trial, current, step, score, number, centre, centres, mean_size,
+            objective, settings, penalties, threshold, rng,
+        )  # fmt: skip
+        if tangles is not None:
+            new, rise = _with_crossings(tangles, trial, step, score, new, rise, weight, threshold)
+        accepted = rise <= threshold
 
         feasible, was_feasible = is_feasible(new), is_feasible(score)
-        changed = new.cost != score.cost or new.terms != score.terms or not was_feasible
-        is_news = feasible and (number == 0 or changed) and new.shortfall == known_shortfall
+        changed = number == 0 or new.cost != score.cost or new.terms != score.terms
+        is_news = feasible and (changed or not was_feasible) and new.shortfall == known_shortfall
+        # Rejected plans are offered too, but not where that means measuring every diameter.
         if len(buffer.rows) and is_news and (accepted or not bound):
             row = admit(buffer, new.cost, clustering(model, trial, new.terms))
             if row >= 0:
@@ -290,6 +277,8 @@ def _anneal(
             elif number and was_feasible and not feasible:
                 kept = write_tour(current, tour), clustering(model, current, score.terms), score
             score, used = new, step.counts[USED]
+            if tangles is not None:
+                accept_trial(tangles, step)
         _commit_or_undo(day, trial, current, step, accepted, retried)
         step.counts[USED] = used
 
@@ -298,15 +287,113 @@ def _anneal(
         in_time += score.late == 0
         in_balance += score.imbalance == 0
         if number % _PENALTY_PERIOD == _PENALTY_PERIOD - 1:
-            share = _FEASIBLE_SHARE if day is None else _FEASIBLE_SHARE_OF_A_DAY
             for rule, count in enumerate((within_load, in_time, in_balance)):
-                factor = np.exp(settings.adaptation * (share - count / _PENALTY_PERIOD))
+                factor = np.exp(
+                    settings.adaptation * (settings.feasible_share - count / _PENALTY_PERIOD)
+                )
                 penalty, usual = penalties[rule] * factor, usual_penalties[rule]
                 penalties[rule] = min(max(penalty, _LEAST_PENALTY * usual), _MOST_PENALTY * usual)
             within_load = in_time = in_balance = 0
-    if kept[0] and (settings.keep_best or not is_feasible(score)):
+    if kept[0] and (settings.keep_best or not (is_feasible(score) or settings.keeps_routes)):
         return kept
     return write_tour(current, tour), clustering(model, current, score.terms), score
+
+
+@inner_kernel
+def _propose(
+    model: Model,
+    day: Day | None,
+    trial: Routes,
+    current: Routes,
+    step: Step,
+    score: Score,
+    number: int,
+    centre: int,
+    centres: Ints,
+    mean_size: float,
+    objective: Objective,
+    settings: Settings,
+    penalties: Floats,
+    threshold: float,
+    rng: Stream,
+) -> tuple[Score, float, int]:
+    """Ruin and recreate the trial. Step 0 only inserts the stops that the first tour lacks.
+
+    It returns the trial's score, how far the objective has risen, and how many unserved stops
+    were tried again. A step that was given up has the current score, and rises infinitely.
+    """
+    shortfall, retried, keeps_routes = score.shortfall, 0, settings.keeps_routes
+    gives_up, opens_route = number > 0 and settings.gives_up, False
+    if day is not None:
+        # Steps that only reorder undo any detour that made a route look balanced.
+        keeps_routes |= day.rules.balance > 0 and number % 2 == 1
+        gives_up &= not (shortfall or score.missing_routes)
+        # A better vehicle may repay a step only after its last insertion.
+        gives_up &= len(day.rules.classes) == 1 or uniform(rng) > _PATIENT_SHARE
+        # Greedy insertion hardly ever opens a route, whose first stop bears the whole way there.
+        opens_route = step.counts[USED] < settings.slots and uniform(rng) < _OPENING_SHARE
+    how = Insertion(objective, settings.fewest, settings.may_skip, keeps_routes, opens_route)
+    if number:
+        ruin(model, trial, step, centre, mean_size, keeps_routes, objective.diameter, rng)
+        sort_removed(model, step, rng)
+    if day is not None:
+        if number:
+            ruin_day(model, day, trial, step, how, rng)
+            if shortfall and not keeps_routes:
+                retried = retry_unserved(model, day, step, centre, centres, rng)
+            sort_removed_day(day, step, shortfall > 0, rng)
+        for route in step.touched[: step.counts[TOUCHED]]:
+            refresh(model, day, trial, route, 1, trial.totals[route]["size"])
+    list_candidates(model, step, centre, settings.far_share if number else 1.0, rng)
+
+    budget = np.inf
+    if gives_up:
+        ruined = _rescored(model, day, trial, current, step, score, 0, 0)
+        budget = threshold - _rise(ruined, score, objective.weight, penalties)
+    if day is None:
+        penalty = penalties[OVERLOAD]
+        if not recreate(model, trial, step, settings.fewest, objective, penalty, budget, rng):
+            return score, np.inf, 0
+    else:
+        lost = recreate_day(model, day, trial, step, how, penalties, budget, rng)
+        if lost < 0:
+            return score, np.inf, retried
+        shortfall += lost
+        for stop in day.retried[:retried]:
+            shortfall -= day.rules.stops[stop]["worth"]
+    new = _rescored(model, day, trial, current, step, score, settings.fewest, shortfall)
+    rise = _rise(new, score, objective.weight, penalties)
+    if day is not None:
+        rise = _rise_on_a_day(rise, new, score, penalties, settings.may_skip, keeps_routes)
+    return new, rise if number else -np.inf, retried
+
+
+@inner_kernel
+def _with_crossings(
+    tangles: Tangles,
+    trial: Routes,
+    step: Step,
+    score: Score,
+    new: Score,
+    rise: float,
+    weight: float,
+    threshold: float,
+) -> tuple[Score, float]:
+    """Add the trial's crossings to its score and its rise, unless it fails even with none."""
+    before = touched_crossings(tangles.counts, step)
+    # Most steps that cost the same have rebuilt the very same routes.
+    if rise == 0 or rise - weight * before > threshold:
+        return score, np.inf
+    more = count_trial(tangles, trial, step) - before
+    return Score(new.cost, new.terms + more, *new[2:]), rise + weight * more
+
+
+@inner_kernel
+def _rise(new: Score, old: Score, weight: float, penalties: Floats) -> float:
+    """Return how far the objective and the penalties for overload and lateness have risen."""
+    rise = new.cost - old.cost + weight * (new.terms - old.terms)
+    rise += penalties[OVERLOAD] * (new.overload - old.overload)
+    return float(rise + penalties[LATENESS] * (new.lateness - old.lateness))
 
 
 @inner_kernel
@@ -353,14 +440,13 @@ def _rescored(
 def _rise_on_a_day(
     rise: float, new: Score, old: Score, penalties: Floats, may_skip: bool, keeps_routes: bool
 ) -> float:
-    """Add the day's penalties to a rise. What must never be traded makes it infinite."""
+    """Add the penalty for imbalance to a rise. What must never be traded makes it infinite."""
     if may_skip and (new.overload != old.overload or new.lateness != old.lateness):
         return np.inf if new.overload > old.overload or new.lateness > old.lateness else -np.inf
     if new.shortfall != old.shortfall:
         return np.inf if new.shortfall > old.shortfall else -np.inf
     if new.missing_routes != old.missing_routes:
         return np.inf if new.missing_routes > old.missing_routes else -np.inf
-    rise += penalties[LATENESS] * (new.lateness - old.lateness)
     if keeps_routes:
         return np.inf if rise > 0 else rise
     return float(rise + penalties[IMBALANCE] * (new.imbalance - old.imbalance))
@@ -379,7 +465,7 @@ def _commit_or_undo(
         if day is not None:
             copy_day_route(day, copy, route, source.totals[route]["size"])
         step.is_touched[route] = False
-    step.counts[TOUCHED] = 0
+    step.counts[TOUCHED] = step.counts[REMOVED] = 0
     if day is not None:
         for vehicle_class in range(day.idle.shape[1]):
             day.idle[1 - copy, vehicle_class] = day.idle[copy, vehicle_class]

@@ -39,7 +39,7 @@ class TunedBreeder:
         steps = budget.expected_steps(problem, criterion, run)
         shared = self._annealer, self._archive, run, Random(int(run.seed)), steps
         self._memetic = MemeticPhase(*shared)
-        has_time = budget.suits_population(problem.customers, steps)
+        has_time = budget.suits_population(problem.customers, steps, criterion)
         self._trajectory = None if has_time else TrajectoryPhase(*shared)
 
     def compile(self) -> None:
@@ -62,8 +62,11 @@ class TunedBreeder:
         return [*first, *(self._trajectory or self._memetic).founders(first)]
 
     def offspring(self, population: Sequence[Individual]) -> list[Individual]:
-        if self._trajectory and not self._trajectory.finished:
-            return self._trajectory.offspring(population)
+        if self._trajectory:
+            if not self._trajectory.finished:
+                return self._trajectory.offspring(population)
+            self._memetic.elite = [*self._trajectory.plans, *population, *self._archive.plans[:1]]
+            self._trajectory = None
         return self._memetic.offspring(population)
 
     def answer(self, population: Sequence[Individual]) -> list[Individual]:

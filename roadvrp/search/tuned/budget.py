@@ -16,6 +16,7 @@ FOCUS = 120
 _STEPS_PER_SECOND = 500_000
 _USUAL_CUSTOMERS, _USUAL_STEPS = 75, 2_200_000
 _FEWEST_GENERATIONS = 20
+_MULTI_START_SCALE, _MOST_TRAJECTORIES = 3.0, 16
 
 
 def steps_per_generation(customers: int) -> int:
@@ -40,9 +41,17 @@ def expected_steps(problem: Problem, criterion: Criterion, run: Run) -> float:
     return steps
 
 
-def suits_population(customers: int, steps: float) -> bool:
-    """Tell whether a population will overtake one long annealing, which takes some n² steps."""
-    return customers <= FOCUS or steps >= 40 * customers**2
+def suits_population(customers: int, steps: float, criterion: Criterion) -> bool:
+    """Tell whether to start with a population. Given some n² steps it fills a front best.
+
+    For cost alone, long annealings end cheaper on all but small instances.
+    """
+    return customers <= FOCUS or (criterion != "none" and steps >= 40 * customers**2)
+
+
+def trajectory_count(customers: int, steps: float) -> int:
+    """Choose how many trajectories share a multi-start. More steps buy more, and longer, ones."""
+    return int(min(max(math.sqrt(steps) / (_MULTI_START_SCALE * customers), 1), _MOST_TRAJECTORIES))
 
 
 def _slowness_of_length(problem: Problem) -> float:

@@ -97,6 +97,23 @@ def _store(day: Day, route: int, side: int, place: int, segment: Segment) -> Non
 
 
 @inner_kernel
+def places_in_time(day: Day, route: int, size: int, stop: int, tolerated: float) -> tuple[int, int]:
+    """Return the first and the last place behind which `stop` could be within a `tolerated` warp."""
+    own, first, last = day.rules.stops[stop], 0, size
+    while (
+        first < size
+        and stored_segment(day, route, SUFFIX, size - first)[3] + tolerated < own["opens"]
+    ):
+        first += 1
+    while last > first:
+        duration, warp, earliest, _ = stored_segment(day, route, PREFIX, last)
+        if earliest + duration - warp - tolerated <= own["closes"]:
+            break
+        last -= 1
+    return first, last
+
+
+@inner_kernel
 def segment_times(vehicle: Any, whole: Segment) -> tuple[int, int]:
     """Return a whole route's duration and lateness, which includes any time over its limit."""
     return whole[0], whole[1] + max(whole[0] - whole[1] - vehicle["max_duration"], 0)

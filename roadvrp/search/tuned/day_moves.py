@@ -20,6 +20,7 @@ from roadvrp.search.tuned.day import (
     is_moved,
     joined,
     mean_work,
+    places_in_time,
     refresh,
     segment_times,
     stored_segment,
@@ -29,6 +30,7 @@ from roadvrp.search.tuned.day import (
 from roadvrp.search.tuned.model import NONE, Model
 from roadvrp.search.tuned.objectives import Objective
 from roadvrp.search.tuned.routes import (
+    NEARBY,
     REMOVED,
     TOUCHED,
     UNSERVED,
@@ -40,7 +42,7 @@ from roadvrp.search.tuned.routes import (
     take_out,
     touch,
 )
-from roadvrp.search.tuned.sisr import BLINK, added_term, sort_in, sort_removed
+from roadvrp.search.tuned.sisr import BLINK, added_term, sort_in
 
 # Positions in an array of penalties.
 OVERLOAD, LATENESS, IMBALANCE = range(3)
@@ -49,6 +51,7 @@ OVERLOAD, LATENESS, IMBALANCE = range(3)
 _REASSIGN_SHARE, _EMPTY_SHARE = 0.1, 0.02
 _LONGEST_EMPTIED = 40
 _MOST_RETRIED = 8
+_BY_WINDOW_SHARE, _BY_WORTH_SHARE = 0.33, 0.7
 # Within one route, only blinks lead out of an order that greedy insertion would restore.
 _REORDERING_BLINK = 16
 
@@ -57,13 +60,14 @@ class Insertion(NamedTuple):
     """How one step inserts. It ends with `fewest` routes or more.
 
     With `may_skip`, a stop that would break a rule is left out. With `keeps_routes`, each stop
-    goes back to the route that it came from.
+    goes back to the route that it came from. With `opens_route`, the first gets a new one.
     """
 
     objective: Objective
     fewest: int
     may_skip: bool
     keeps_routes: bool
+    opens_route: bool
 
 
 @inner_kernel
@@ -152,15 +156,14 @@ def retry_unserved(
 
 
 @inner_kernel
-def sort_removed_day(model: Model, day: Day, step: Step, by_worth: bool, rng: Stream) -> None:
-    """Order the removed as SISR does, or by their windows, and then mostly by their worth."""
-    sort_removed(model, step, rng)
-    rule = below(rng, 24) if day.rules.is_timed else 24
-    for turn in range(step.counts[REMOVED] if rule < 11 else 0):
+def sort_removed_day(day: Day, step: Step, by_worth: bool, rng: Stream) -> None:
+    """Now and then order the removed by their windows instead, and mostly by their worth."""
+    draw = uniform(rng) if day.rules.is_timed else 1.0
+    for turn in range(step.counts[REMOVED] if draw < _BY_WINDOW_SHARE else 0):
         own = day.rules.stops[step.removed[turn]]
-        key = own["closes"] - own["opens"] if rule < 4 else own["opens"]
-        sort_in(step, turn, float(key if rule < 8 else -own["closes"]))
-    for turn in range(step.counts[REMOVED] if by_worth and uniform(rng) < 0.7 else 0):
+        by_width = draw < _BY_WINDOW_SHARE / 2
+        sort_in(step, turn, float(own["closes"] - own["opens"] if by_width else own["opens"]))
+    for turn in range(step.counts[REMOVED] if by_worth and uniform(rng) < _BY_WORTH_SHARE else 0):
         sort_in(step, turn, float(-day.rules.stops[step.removed[turn]]["worth"]))
 
 
@@ -172,36 +175,42 @@ def recreate_day(
     step: Step,
     how: Insertion,
     penalties: Floats,
+    budget: float,
     rng: Stream,
 ) -> int:
-    """Insert each removed customer where it adds least, and return the worth of those left out."""
+    """Insert each removed customer where it adds least, and return the worth of those left out.
+
+    It gives up, and returns -1, as soon as the insertions would add more than `budget`.
+    """
     waiting, lost = step.counts[REMOVED], 0
-    for turn in range(step.counts[TOUCHED]):
-        route = step.touched[turn]
-        refresh(model, day, routes, route, 1, routes.totals[route]["size"])
     mean = mean_work(day, CURRENT, step.counts[USED]) if day.rules.balance else 0.0
     for turn in range(waiting):
         stop = step.removed[turn]
         must_open = how.fewest - step.counts[USED] >= waiting - turn
-        best, route, place = _best_route(model, day, routes, step, stop, how, penalties, mean, rng)
+        must_open |= turn == 0 and how.opens_route
+        added, route, place = _best_route(
+            model, day, routes, step, stop, how, penalties, mean, budget, rng
+        )
         if step.counts[USED] < len(routes.totals) and not (how.keeps_routes and route >= 0):
-            bound = np.inf if must_open else best
-            vehicle_class = _best_opening(model, day, routes, stop, how, penalties, bound)
+            bound = budget if must_open else added
+            alone, vehicle_class = _best_opening(model, day, routes, stop, how, penalties, bound)
             if vehicle_class >= 0:
-                route, place = step.origin[stop], 0
+                added, route, place = alone, step.origin[stop], 0
                 while routes.totals[route]["size"]:
                     route = (route + 1) % len(routes.totals)
                 set_vehicle(model, day, routes, route, vehicle_class)
                 day.idle[TRIAL, vehicle_class] -= 1
                 step.counts[USED] += 1
+        if route < 0 and budget < np.inf:
+            return -1
         step.route_of[stop] = route if route >= 0 else UNSERVED
         if route < 0:
             lost += day.rules.stops[stop]["worth"]
             continue
+        budget -= added
         touch(step, route)
         insert(model, routes, route, place, stop, how.objective.diameter)
         refresh(model, day, routes, route, place + 1, place + 1)
-    step.counts[REMOVED] = 0
     for turn in range(step.counts[TOUCHED]):
         _choose_vehicle(model, day, routes, step.touched[turn], how, penalties)
     return lost
@@ -233,16 +242,17 @@ def _best_route(
     how: Insertion,
     penalties: Floats,
     mean: float,
+    best: float,
     rng: Stream,
 ) -> tuple[float, int, int]:
-    """Find the route and the place where `stop` adds least, and how much. Route -1 is none."""
+    """Find the route and the place where `stop` adds least, under `best`. Route -1 is none."""
     rules, slots, weight = day.rules, len(routes.totals), how.objective.weight
-    best, best_route, best_place = np.inf, -1, 0
+    best_route, best_place = -1, 0
     blink = below(rng, _REORDERING_BLINK if how.keeps_routes else BLINK)
-    # Its old route is likely good, and a good bound early spares looking at the others.
-    route = step.origin[stop] - 1
-    for _ in range(1 if how.keeps_routes else slots):
-        route = route + 1 if route + 1 < slots else 0
+    for rank in range(1 if how.keeps_routes else slots):
+        if rank == step.counts[NEARBY] and best < np.inf:
+            break
+        route = step.origin[stop] if how.keeps_routes else step.candidates[rank]
         totals = routes.totals[route]
         size, vehicle_class = totals["size"], totals["vehicle_class"]
         vehicle = rules.classes[vehicle_class]
@@ -294,7 +304,11 @@ def _best_place(
     vehicle, visit = rules.classes[totals["vehicle_class"]], visit_segment(rules, stop)
     arriving, leaving = model.arriving[stop], model.leaving[stop]
     least, per_travel, best_place = penalties[OVERLOAD] * overload, vehicle["per_travel"], -1
-    for place in range(size + 1):
+    first, last = 0, size
+    if rules.is_timed:
+        tolerated = old.lateness + (0.0 if how.may_skip else (best - least) / penalties[LATENESS])
+        first, last = places_in_time(day, route, size, stop, tolerated)
+    for place in range(first, last + 1):
         before, after = stops[place], stops[place + 1]
         arrive, leave = arriving[before], leaving[after]
         cost = per_travel * (arrive + leave - legs[place])
@@ -330,7 +344,7 @@ def _best_opening(
     how: Insertion,
     penalties: Floats,
     best: float,
-) -> int:
+) -> tuple[float, int]:
     """Find the idle class of vehicle that serves `stop` alone for least, under `best`; else -1."""
     rules, best_class = day.rules, -1
     for vehicle_class in range(len(rules.classes)):
@@ -344,7 +358,7 @@ def _best_opening(
             added += _added(alone, Figures(0.0, 0.0, 0.0, 0.0), how, penalties)
             if added < best:
                 best, best_class = added, vehicle_class
-    return best_class
+    return best, best_class
 
 
 @inner_kernel

@@ -55,7 +55,7 @@ class MemeticPhase:
         self._objectives, self._steps = annealer.objectives, steps
         self._cost_alone = annealer.criterion == "none"
         self._strictness = 1.0
-        self._elite: list[Individual] = []
+        self.elite: list[Individual] = []
         self._elite_size = int(min(max(steps / annealer.customers**2 / 6, 6), _MOST_ELITE))
 
     def founders(self, first: Sequence[Individual]) -> list[Individual]:
@@ -68,7 +68,7 @@ class MemeticPhase:
             objectives.append(self._objectives.anywhere(starts[0], rng))
         steps = min(squared, int(_FOUNDERS_SHARE * self._steps / len(objectives)))
         # Annealings from one plan keep its coarse shape, even hot ones, and all end in one basin.
-        plans = [*starts, *(self._random_plan() for _ in objectives[len(starts) :])]
+        plans = [*starts, *(annealer.random_plan(rng) for _ in objectives[len(starts) :])]
         if annealer.criterion == "changes":
             baseline = min(first, key=lambda one: one.clustering)
             pairs = zip(plans, objectives, strict=False)
@@ -77,27 +77,14 @@ class MemeticPhase:
         trajectories = list(map(annealing.start, plans, objectives))
         annealing.advance(trajectories, steps, _FOUNDER_TEMPERATURE, _COLD)
         founders = [trajectory.plan for trajectory in trajectories]
-        self._elite = [*first, *founders]
+        self.elite = [*first, *founders]
         return founders
-
-    def _random_plan(self) -> Individual:
-        """Insert the customers in random order, each where it costs least."""
-        annealer, first = self._annealer, self._annealer.model.depots
-        customers = self._rng.sample(range(first, first + annealer.customers), annealer.customers)
-        task = Annealing(
-            np.array(customers, np.int32),
-            self._objectives.cheapest(),
-            annealer.penalties,
-            annealer.slots_for(0),
-            may_skip=annealer.allows_unserved,
-        )
-        return annealer.run(task).plan
 
     def offspring(self, population: Sequence[Individual]) -> list[Individual]:
         annealer = self._annealer
-        ranked = sorted(self._elite or population, key=Individual.by_cost)
+        ranked = sorted(self.elite, key=Individual.by_cost)
         radius = _CLEARING_RADIUS * annealer.customers * (1 - self._run.done)
-        self._elite = diverse(ranked, self._elite_size, radius, len(annealer.order))
+        self.elite = diverse(ranked, self._elite_size, radius, len(annealer.order))
 
         for_cost = CHILDREN if self._cost_alone or not self._archive.plans else _CHILDREN_FOR_COST
         # Children for cost are the quickest, so with them last the threads finish together.
@@ -112,15 +99,15 @@ class MemeticPhase:
         if annealer.rules is not None:
             # A kernel reports no plan that serves more than the archive's, and none under balance.
             self._archive.add(children)
-        self._elite += children
+        self.elite += children
         infeasible = sum(child.violation > 0 for child in children) / CHILDREN
         self._strictness *= math.exp(infeasible - _INFEASIBLE_SHARE)
         self._strictness = min(max(self._strictness, 1.0), _STRICTEST)
         return children
 
     def _for_cost(self) -> Parents:
-        donor = self._rng.choice(self._elite)
-        return self._parents(self._tournament(self._elite), donor, self._objectives.cheapest())
+        donor = self._rng.choice(self.elite)
+        return self._parents(self._tournament(self.elite), donor, self._objectives.cheapest())
 
     def _for_front(self, population: Sequence[Individual]) -> Parents:
         rng, front = self._rng, self._archive.plans
@@ -132,7 +119,7 @@ class MemeticPhase:
         else:
             place = max(bisect_right(front, host.cost, key=lambda one: one.cost) - 1, 0)
             objective = self._objectives.around(front, place, rng)
-        donor = rng.choice(self._elite if rng.random() < 0.2 else population)
+        donor = rng.choice(self.elite if rng.random() < 0.2 else population)
         return self._parents(host, donor if rng.random() < 0.7 else host, objective)
 
     def _tournament(self, ranked: Sequence[Individual]) -> Individual:

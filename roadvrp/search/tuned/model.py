@@ -4,6 +4,7 @@ Whole numbers add up exactly in any order, so incremental sums never drift and e
 """
 
 import math
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,6 +44,34 @@ class Model(NamedTuple):
     criterion: int
 
 
+@dataclass(frozen=True, eq=False)
+class SharedTravel:
+    """A problem's travel times, held in the model's own matrix so that they take no more memory.
+
+    They are exact to about a billionth of the longest leg.
+    """
+
+    leaving: Ints
+    row_of: Ints
+    scale: float
+
+    def __getitem__(self, legs: Any, /) -> Any:
+        tails, heads = legs
+        return self.leaving[self.row_of[tails], self.row_of[heads]] / self.scale
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
+        return self[np.ix_(*[np.arange(len(self.row_of))] * 2)]
+
+
+def with_shared_travel(problem: Problem) -> Problem:
+    """Return the paper's problem with travel times that its model will not have to copy."""
+    order, travel = search_order(problem), problem.whole_travel
+    if (ceiling := _ceiling(travel)) < travel.max():
+        return problem
+    leaving, scale = whole_matrix(problem, travel, order, None), _scale(ceiling, _COST_BITS)
+    return replace(problem, travel=SharedTravel(leaving, np.argsort(order), scale))
+
+
 def search_order(problem: Problem) -> Ints:
     """Return, for each stop of the model, its position in the problem.
 
@@ -58,7 +87,10 @@ def build_model(
 ) -> Model:
     """Make the model. Given the `ticks` in a unit of travel, legs are rounded up to whole ones."""
     depots = len(order) - problem.customers
-    leaving = whole_matrix(problem, problem.whole_travel, order, ticks)
+    if isinstance(problem.travel, SharedTravel):
+        leaving = problem.travel.leaving
+    else:
+        leaving = whole_matrix(problem, problem.whole_travel, order, ticks)
     xy, apart = _geometry(problem, order, depots, with_pairs=criterion in ("msc", "dmin"))
     demand = problem.demand[order].astype(np.float64)
     demand[:depots] = 0

@@ -34,7 +34,7 @@ UNKNOWN = -1.0
 # In `Step.route_of`: a stop that is being moved or lies in another region, and one left out.
 ABSENT, UNSERVED = -1, -2
 # Positions in `Step.counts`.
-TOUCHED, REMOVED, USED = range(3)
+TOUCHED, REMOVED, USED, NEARBY = range(4)
 
 
 class Routes(NamedTuple):
@@ -52,6 +52,8 @@ class Step(NamedTuple):
     """The bookkeeping of one step: the routes that it touched, and the stops that it removed.
 
     `origin` is the route that each stop came from, and `keys` is room to sort the removed.
+    `candidates` lists every route, those near the ruin first. `counts` holds how many routes are
+    TOUCHED, USED and NEARBY, and how many stops are REMOVED.
     """
 
     route_of: Ints
@@ -60,6 +62,8 @@ class Step(NamedTuple):
     removed: Ints
     origin: Ints
     keys: NDArray[np.float64]
+    candidates: Ints
+    is_candidate: NDArray[np.bool_]
     counts: Ints
 
 
@@ -78,7 +82,9 @@ def empty_step(stops: int, slots: int) -> Step:
         removed=np.zeros(stops, np.uint16),
         origin=np.zeros(stops, np.int16),
         keys=np.zeros(stops),
-        counts=np.zeros(3, np.int64),
+        candidates=np.zeros(slots + 1, np.uint16),
+        is_candidate=np.zeros(slots, np.bool_),
+        counts=np.zeros(4, np.int64),
     )
 
 

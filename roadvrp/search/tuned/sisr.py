@@ -11,7 +11,9 @@ from roadvrp.search.rng import Stream, below, uniform
 from roadvrp.search.tuned.model import MSSC, Model
 from roadvrp.search.tuned.objectives import Objective
 from roadvrp.search.tuned.routes import (
+    NEARBY,
     REMOVED,
+    TOUCHED,
     USED,
     Routes,
     Step,
@@ -28,6 +30,7 @@ _SPLIT_SHARE = 0.5
 _MEAN_SPARED = 10
 # One insertion in this many overlooks any given place.
 BLINK = 100
+_NEIGHBOURS = 20
 _PLACE_BITS = 16
 _NEVER = 1 << 62
 
@@ -75,6 +78,30 @@ def ruin(
         strings -= 1
         if strings == 0 or one_route:
             return
+
+
+@inner_kernel
+def list_candidates(model: Model, step: Step, centre: int, far_share: float, rng: Stream) -> None:
+    """List the routes in the order that insertion tries them, and count those that are NEARBY.
+
+    They are the ruined routes and those of the customers near `centre`: a granular neighbourhood.
+    A route may also pass by on a long leg, so in a `far_share` of the steps all routes count.
+    """
+    listed, seen, count = step.candidates, step.is_candidate, step.counts[TOUCHED]
+    for turn in range(count):
+        listed[turn] = step.touched[turn]
+        seen[listed[turn]] = True
+    for rank in range(min(_NEIGHBOURS, model.near.shape[1])):
+        route = step.route_of[model.near[centre, rank]]
+        if route >= 0:
+            listed[count] = route
+            count += not seen[route]
+            seen[route] = True
+    step.counts[NEARBY] = len(seen) if uniform(rng) < far_share else count
+    for route in range(len(seen)):
+        listed[count] = route
+        count += not seen[route]
+        seen[route] = False
 
 
 @inner_kernel
@@ -140,9 +167,13 @@ def recreate(
     fewest: int,
     objective: Objective,
     penalty: float,
+    budget: float,
     rng: Stream,
-) -> None:
-    """Insert each removed customer where it adds least, and end with `fewest` routes or more."""
+) -> bool:
+    """Insert each removed customer where it adds least, and end with `fewest` routes or more.
+
+    It gives up, and returns False, as soon as the insertions would add more than `budget`.
+    """
     slots, waiting = len(routes.totals), step.counts[REMOVED]
     weight, bound = objective.weight, objective.diameter
     per_weight = 1 / weight if weight else 0.0
@@ -150,14 +181,15 @@ def recreate(
         stop = step.removed[turn]
         demand = model.demand[stop]
         blink = below(rng, BLINK)
-        best, best_route, best_place = np.inf, -1, 0
+        alone = np.inf
         if step.counts[USED] < slots:
-            best = float(model.arriving[stop, 0]) + float(model.leaving[stop, 0])
+            alone = float(model.arriving[stop, 0]) + float(model.leaving[stop, 0])
+        best, best_route, best_place = min(alone, budget), -1, 0
         must_open = fewest - step.counts[USED] >= waiting - turn
-        # Its old route is likely good, and a good bound early spares looking at the others.
-        route = step.origin[stop] - 1
-        for _ in range(0 if must_open else slots):
-            route = route + 1 if route + 1 < slots else 0
+        for rank in range(0 if must_open else slots):
+            if rank == step.counts[NEARBY] and best < np.inf:
+                break
+            route = step.candidates[rank]
             totals = routes.totals[route]
             added = penalty * min(overload(model, totals["load"] + demand), demand)
             if added >= best or not 0 < totals["size"] < model.longest_route:
@@ -172,6 +204,8 @@ def recreate(
             if added < best:
                 best, best_route, best_place = added, route, found & ((1 << _PLACE_BITS) - 1)
         if best_route < 0:
+            if alone > budget:
+                return False
             best_route = 0
             while routes.totals[best_route]["size"]:
                 best_route += 1
@@ -179,4 +213,5 @@ def recreate(
         touch(step, best_route)
         insert(model, routes, best_route, best_place, stop, bound)
         step.route_of[stop] = best_route
-    step.counts[REMOVED] = 0
+        budget -= best
+    return True

@@ -1,7 +1,8 @@
 """The trajectory phase: one plan annealed for long, where a population has no time to converge.
 
 The plan first cools slowly towards the lowest cost. Then each generation reheats the population's
-best plan for an objective that moves out to the tidy end of the front, and back.
+best plan for an objective that moves out to the tidy end of the front, and back. For cost alone,
+several plans cool side by side if there is time, and the memetic phase recombines them.
 """
 
 from collections.abc import Sequence
@@ -17,7 +18,7 @@ from roadvrp.search.run import Run
 from roadvrp.search.tuned import decomposition
 from roadvrp.search.tuned.annealer import SPARE_ROUTES, Annealer, Annealing, Outcome
 from roadvrp.search.tuned.archive import Archive
-from roadvrp.search.tuned.budget import steps_per_generation
+from roadvrp.search.tuned.budget import steps_per_generation, trajectory_count
 from roadvrp.search.tuned.objectives import Objective
 
 # Some tens of milliseconds: a kernel sees neither the clock nor Ctrl-C.
@@ -25,11 +26,12 @@ _WORK_PER_CALL = 1_000_000
 # The regions are drawn anew this often, so that no border lasts.
 _STEPS_PER_CUSTOMER = 25
 # A penalty that swings quickly shakes a plan as heat does, and it never settles.
-_ADAPTATION = 0.05
+_ADAPTATION = 0.02
 
 # The shares of the run at which the descent and the sweep end, given a criterion.
 _DESCENT_END, _SWEEP_END = 0.35, 0.7
-_HOTTEST, _REHEAT, _COLD = 1.5, 0.3, 0.03
+_MULTI_START_END = 0.75
+_HOTTEST, _REHEAT, _COLD = 0.9, 0.3, 0.03
 # In its last part, the descent cools by this factor more, to settle in a local optimum.
 _QUENCH_FROM, _QUENCH = 0.9, 0.1
 _FEWEST_GENERATIONS = 100
@@ -147,29 +149,43 @@ class TrajectoryPhase:
     def __init__(self, annealer: Annealer, archive: Archive, run: Run, rng: Random, steps: float):
         self._objectives, self._archive, self._run = annealer.objectives, archive, run
         self._annealing = ParallelAnnealing(annealer, archive, run, rng)
-        self._share = 1.0 if annealer.criterion == "none" else _DESCENT_END
+        self._annealer, self._rng = annealer, rng
+        self._count, self._share = 1, _DESCENT_END
+        if annealer.criterion == "none":
+            self._count = trajectory_count(annealer.customers, steps)
+            self._share = _MULTI_START_END if self._count > 1 else 1.0
         self._stride = steps_per_generation(annealer.customers)
         if run.time_limit:
             self._stride = int(min(self._stride, steps / _FEWEST_GENERATIONS + annealer.customers))
         # A short run has no time to rebuild all that it melts.
-        each = steps * self._share / annealer.customers
+        each = steps * self._share / self._count / annealer.customers
         self._hot = min(max(0.8 * (each / 1000) ** 0.5, _COLD), _HOTTEST)
         self._done = 0.0
-        self._trajectory: Trajectory
+        self._trajectories: list[Trajectory] = []
 
     def founders(self, first: Sequence[Individual]) -> list[Individual]:
         """Polish the first plans, to see which of them the descent should start from."""
         polished = [self._annealing.start(plan, self._objectives.cheapest()) for plan in first]
         self._annealing.advance(polished, self._stride, _COLD, _COLD)
-        self._trajectory = min(polished, key=lambda one: one.plan.by_cost())
+        best = min(polished, key=lambda one: one.plan.by_cost())
+        # Annealings from one plan keep its coarse shape, so the others start from random plans.
+        others = [self._annealer.random_plan(self._rng) for _ in range(self._count - 1)]
+        self._trajectories = [
+            best,
+            *(self._annealing.start(plan, best.objective) for plan in others),
+        ]
         return [one.plan for one in polished]
+
+    @property
+    def plans(self) -> list[Individual]:
+        return [trajectory.plan for trajectory in self._trajectories]
 
     @property
     def finished(self) -> bool:
         return self._run.done > max(self._share, _SWEEP_END) and bool(self._archive.plans)
 
     def offspring(self, population: Sequence[Individual]) -> list[Individual]:
-        done, last = self._run.done, self._trajectory
+        done, last = self._run.done, self._trajectories[0]
         pace, self._done = done - self._done, done
         if done <= self._share or not self._archive.plans:
             temperatures = self._temperature(done), self._temperature(done + pace)
@@ -179,10 +195,10 @@ class TrajectoryPhase:
                 self._archive.plans, max(1 - abs(1 - 2 * along), 0.0)
             )
             penalties = last.penalties * objective.scale / last.objective.scale
-            self._trajectory = Trajectory(_fittest(population, objective), objective, penalties)
+            self._trajectories = [Trajectory(_fittest(population, objective), objective, penalties)]
             temperatures = min(_REHEAT, self._hot), _COLD / 2
-        self._annealing.advance([self._trajectory], self._stride, *temperatures)
-        return [self._trajectory.plan]
+        self._annealing.advance(self._trajectories, self._stride // self._count, *temperatures)
+        return self.plans
 
     def _temperature(self, done: float) -> float:
         along = min(done / self._share, 1.0)
