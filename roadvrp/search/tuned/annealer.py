@@ -97,6 +97,7 @@ class Annealer:
         self.criterion, self.customers = criterion, problem.customers
         self.fewest, self.most = problem.route_range
         self.allows_unserved = problem.allow_unserved
+        self._heat = _HEAT_WITH_WINDOWS if problem.windows else 1.0
         self.order = search_order(problem)
         self.fleet = np.array([len(alike) for alike in vehicle_classes(problem, criterion)])
         ticks = None if is_plain(problem, criterion) else ticks_per_unit(problem)
@@ -120,7 +121,6 @@ class Annealer:
             tour = farthest_first.astype(np.int32)
             self.first_tour = self.completed(tour, Objective(diameter=2**30), self.most).tour
         self.leg = self._typical_leg(self.first_tour)
-        self._degree = self.leg * (_HEAT_WITH_WINDOWS if problem.windows else 1)
         self.routes = min(max(len(self.first_tour) - self.customers, self.fewest), self.most)
         self.objectives = Objectives(criterion, self.leg)
 
@@ -178,7 +178,7 @@ class Annealer:
         return outcome._replace(plan=plan)
 
     def _run(self, task: Annealing) -> Outcome:
-        first, last = (temperature * self._degree for temperature in task.temperatures)
+        first, last = (temperature * self._heat * self.leg for temperature in task.temperatures)
         settings = Settings(
             task.steps,
             first,
@@ -220,7 +220,7 @@ class Annealer:
         return Outcome(plan, penalties, news)
 
     def _may_give_up(self, task: Annealing) -> bool:
-        """Tell whether each insertion can only add to the objective, and rejected plans are waste."""
+        """Tell whether insertions can only add to the objective, and rejected plans are waste."""
         weight = task.objective.weight
         if task.may_skip or self.has_balance or (weight and self.objectives.is_count):
             return False

@@ -75,27 +75,26 @@ _OPENING_SHARE, _PATIENT_SHARE = 0.2, 0.4
 
 
 class Settings(NamedTuple):
-    """Settings for one annealing.
-
-    The penalties move, at the rate `adaptation`, towards those that keep a `feasible_share` of the
-    steps within each rule. The plan keeps between `fewest` and `slots`
-    routes. The best feasible plan is returned with `keep_best`, and else the last, so that an
-    annealing which goes on keeps its climbs. With `may_skip`, a stop that would break a rule is
-    left out. With `keeps_routes`, only the order within each route changes. `far_share` is `list_candidates`'s. With `gives_up`, a
-    step ends as soon as it cannot be accepted, so the archive never sees its plan.
-    """
+    """Settings for one annealing."""
 
     steps: int
     first_temperature: float
     last_temperature: float
+    # The share of steps whose insertions try every route, not just those nearby.
     far_share: float
+    # Each penalty moves, at the rate `adaptation`, towards keeping this share of steps feasible.
     feasible_share: float
     adaptation: float
+    # The least and the greatest number of routes.
     fewest: int
     slots: int
+    # Return the best feasible plan. An annealing that goes on takes the last, to keep its climbs.
     keep_best: bool
+    # Leave a stop out rather than break a rule.
     may_skip: bool
+    # Change only the order within each route.
     keeps_routes: bool
+    # End a step as soon as it cannot be accepted, so that the archive never sees its plan.
     gives_up: bool
     seed: int
 

@@ -98,7 +98,7 @@ def _store(day: Day, route: int, side: int, place: int, segment: Segment) -> Non
 
 @inner_kernel
 def places_in_time(day: Day, route: int, size: int, stop: int, tolerated: float) -> tuple[int, int]:
-    """Return the first and the last place behind which `stop` could be within a `tolerated` warp."""
+    """Return the first and the last place where `stop` could stay within a `tolerated` warp."""
     own, first, last = day.rules.stops[stop], 0, size
     while (
         first < size
