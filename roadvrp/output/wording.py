@@ -159,7 +159,7 @@ def route_title(trip: Trip) -> str:
 def badge_text(trip: Trip) -> str:
     """Shorten a vehicle's name for a map. Its end stays, since that often tells vans apart."""
     name = trip.vehicle.name
-    return name if len(name) <= 11 else f"{name[:7]}…{name[-3:]}"
+    return name if len(name) <= 12 else f"{name[:8]}…{name[-3:]}"
 
 
 def caption(front: Front, plan: Plan) -> str:

@@ -209,7 +209,9 @@ def test_the_geopackage_has_a_default_style_for_each_layer(tmp_path):
     result = working_day()
     (path,) = result.export(tmp_path / "day.gpkg")
     database = sqlite3.connect(path)
-    query = "select f_table_name, styleQML from layer_styles where useAsDefault"
+    query = (
+        "select f_table_name, styleQML from layer_styles where useAsDefault order by update_time"
+    )
     styles = {name: ElementTree.fromstring(text) for name, text in database.execute(query)}
     database.close()
     assert set(styles) == {"routes", "stops", "crossings", "territories"}

@@ -1,7 +1,8 @@
 """Maps: a whole plan, and one route as its driver follows it."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -89,6 +90,12 @@ class _Frame:
         x, y = self.project(self.solution.line(trip.stops)).T
         axes.plot(x, y, color=colour, lw=1.5 * weight, solid_capstyle="round", zorder=4)
 
+    def draw_halts(self, axes: Axes, stops: Iterable[int], weight: float) -> None:
+        """Draw a dotted line from each stop that the van cannot reach to where it halts instead."""
+        for stop in self.solution.halts.keys() & stops:
+            x, y = self.project(np.array([self.solution.places[stop], self.solution.halts[stop]])).T
+            axes.plot(x, y, ":o", markevery=[1], ms=2 * weight, lw=0.8 * weight, c=INK, zorder=4.5)
+
     def at(self, stops: Sequence[int]) -> Floats:
         """Return the x and the y of some stops."""
         return self.project(self.solution.places[list(stops)]).T
@@ -117,6 +124,7 @@ class PlanMap:
             axes.plot(
                 x, y, "o", color=colour, ms=4.8 * weight, mec="white", mew=weight / 2, zorder=5
             )
+        frame.draw_halts(axes, range(len(solution.places)), weight)
         crossings = np.reshape([(at.x, at.y) for at in solution.crossings(plan)], (-1, 2))
         x, y = frame.project(crossings).T
         size, width = 1.5 + 4 * weight, 0.3 + weight
@@ -160,12 +168,14 @@ class PlanMap:
         """Return the entries of the legend."""
         unserved = Line2D([], [], marker="^", ls="", mfc="white", mec=UNSERVED_COLOUR, ms=5)
         unserved.set_label("Unserved")
+        halt = Line2D([], [], ls=":", lw=0.8, color=INK, label="Van stops elsewhere")
         return [
             Line2D([], [], marker="s", ls="", color=INK, ms=5, label="Depot"),
             Line2D([], [], marker="o", color=MUTED, ms=4.8, mec="white", mew=0.5, label="Route"),
             Line2D([], [], color=MUTED, lw=0.8, ls=_DASHES, label="To or from depot"),
             Line2D([], [], marker="x", ls="", ms=5.5, mew=1.3, color=INK, label="Crossing"),
             *([unserved] if self._has_unserved else []),
+            *([halt] if self._solution.halts else []),
         ]
 
 
@@ -184,6 +194,7 @@ def draw_route_map(axes: Axes, solution: Solution, trip: Trip, colour: str) -> N
     point = 2 * frame.half[0] / width
     frame.draw_ground(axes, width=2.2)
     frame.draw_drive(axes, trip, colour, 1.3)
+    frame.draw_halts(axes, trip.path, 1.3)
     depots = frame.at(sorted(set(trip.path) - set(trip.stops))).T
     axes.plot(*depots.T, "s", color=INK, mec="white", ms=9, zorder=6)
     taken = _draw_stop_numbers(axes, frame.at(trip.stops).T, depots, colour, point)
@@ -252,10 +263,14 @@ def _draw_street_names(
     route = KDTree(driven)
     away = np.maximum(route.query(start[seen])[0], route.query(end[seen])[0])
     lengths = np.linalg.norm(end - start, axis=1)
+    whole: dict[str, float] = defaultdict(float)
+    for name, length in zip(names, lengths.tolist(), strict=True):
+        whole[name] += length
     written, halo = set(), [withStroke(linewidth=1.6, foreground="white")]
     for piece in seen[np.lexsort((-lengths[seen], np.ceil(away / (30 * point))))][:4000]:
         name, reach = names[piece], 0.29 * _STREET_TYPE * len(names[piece]) * point
-        if name in written or not lengths[piece]:
+        # A name much longer than its street would seem to belong to another.
+        if name in written or not lengths[piece] or whole[name] < 1.4 * reach:
             continue
         dx, dy = (end[piece] - start[piece]) / lengths[piece]
         heading = np.array([dx, dy]) * math.copysign(1, dx)
@@ -263,6 +278,7 @@ def _draw_street_names(
         body = middle + np.linspace(-reach, reach, 2 + len(name) // 2)[:, None] * heading
         near = taken[(np.abs(taken - middle) < reach + 9 * point).all(axis=1)]
         is_free = not (np.linalg.norm(body[:, None] - near, axis=2) < 8.5 * point).any()
+        is_free = is_free and route.query(body)[0].min() > 3 * point
         if is_free and (np.abs(body) < frame.half - 9 * point).all() and can_draw(name):
             angle = math.degrees(math.atan2(heading[1], heading[0]))
             text = axes.text(middle[0], middle[1], name, size=_STREET_TYPE, color=MUTED, zorder=5.5)

@@ -118,8 +118,9 @@ def _sheet(plan_map: PlanMap, width: float, maps_across: int, extra: float = 0.0
     """Make a figure just high enough for its maps. `extra` is what a chart's labels take."""
     height = (width / maps_across - 0.08 - extra * 0.7) * plan_map.shape + _TITLE_AND_KEY + extra
     picture, key = Picture(figsize=(width, height)), plan_map.key()
+    across = len(key) if width > 6 or len(key) < 5 else 3
     spacing = {"handletextpad": 0.4, "columnspacing": 1.2}
-    picture.legend(handles=key, loc="outside lower center", ncols=len(key), **spacing)
+    picture.legend(handles=key, loc="outside lower center", ncols=across, **spacing)
     return picture
 
 

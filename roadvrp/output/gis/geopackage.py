@@ -33,6 +33,8 @@ def write_geopackage(solution: Solution, plans: Sequence[Plan], path: Path) -> N
     """Write the layers of some plans, and a default style for each."""
     layers = {name: build(solution, plans) for name, build in LAYERS.items()}
     styles = pandas.DataFrame([_style_row(name, layer) for name, layer in layers.items()])
+    # QGIS finds no style without this column, though it may be empty.
+    styles["update_time"] = pandas.Series(dtype="datetime64[ms]")
     # Older GIS programs warn of the newer versions, and we use nothing that they add.
     how = {"driver": "GPKG", "dataset_options": {"VERSION": "1.2"}}
     try:

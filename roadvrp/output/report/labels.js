@@ -30,7 +30,8 @@ class Labels {
     if (!this.sees(place)) return;
     let offset = [0, 0];
     const spot = () => place.map((at, axis) => at + offset[axis] * this.pixel);
-    const hides = (step) => step > 1 && nearest(others, spot(), 0.75 * STOP_ROOM * this.pixel) >= 0;
+    const hides = (step) =>
+      step > 1 && (!this.sees(spot(), 9) || nearest(others, spot(), 0.75 * STOP_ROOM * this.pixel) >= 0);
     // A sunflower's spiral tries every direction, the nearest places first.
     for (let step = 1; step < 300 && (!this.isFree(spot(), STOP_ROOM) || hides(step)); step++) {
       offset = [Math.cos(2.4 * step), Math.sin(2.4 * step)].map((part) => part * 9 * Math.sqrt(step));
@@ -42,7 +43,7 @@ class Labels {
     this.marks.push(fill(pinned(place, "stop-number", 0, ...parts), { "data-stop": stop }, []));
   }
 
-  addArrows(line, colour) {
+  addArrows(line) {
     const spacing = ARROW_SPACING * this.pixel;
     let ahead = spacing / 2;
     for (let at = 1; at < line.length; at++) {
@@ -52,7 +53,7 @@ class Labels {
       for (; ahead < length; ahead += spacing / 8) {
         const place = [x + (dx * ahead) / length, y + (dy * ahead) / length];
         if (!this.sees(place) || !this.isFree(place, 15)) continue;
-        const head = svg("polygon", { points: "-5,-5 6,0 -5,5 -2.5,0", fill: colour });
+        const head = svg("polygon", { points: "-5,-4.5 6,0 -5,4.5 -2.5,0" });
         this.marks.unshift(pinned(place, "arrow", (Math.atan2(dy, dx) * 180) / Math.PI, head));
         this.taken.push(place);
         ahead += spacing;
@@ -71,7 +72,9 @@ class Labels {
 
   /** Name each street once where there is room: those that are driven, and if `all` the others. */
   addStreetNames(signs, all) {
-    const seen = signs.filter(({ place }) => this.sees(place));
+    // A name much longer than its street would seem to belong to another.
+    const fits = ({ name, length }) => length > 0.7 * name.length * LETTER_WIDTH * this.pixel;
+    const seen = signs.filter((sign) => fits(sign) && this.sees(sign.place));
     const driven = seen.filter(({ place }) => this.driven.has(this.cell(place)));
     const written = new Set();
     for (const { name, place, angle } of all ? [...driven, ...seen] : driven) {

@@ -25,7 +25,7 @@ class PlanMap {
     this.territories = layer("territories");
     this.changed = layer("plan changed");
     this.depotLegs = layer("plan");
-    layer("walks", ...this.drawWalks());
+    layer("plan walks", ...this.drawWalks());
     this.routes = layer("plan tours");
     this.crossings = layer("crossings", svg("path", { class: "halo" }), svg("path"));
     this.marker = this.drawing.appendChild(svg("path", { class: "marker" }));
@@ -104,7 +104,7 @@ class PlanMap {
   drawBadge({ badge, colour }, position) {
     const width = Math.max(18, 9 + 6.2 * badge.length);
     const box = svg("rect", { x: -width / 2, y: -9, width, height: 18, rx: 5, fill: colour });
-    return pinned(this.stops[this.plan.badges[position]], "badge", 0, svg("g", {}, box, svg("text", { y: 3.8 }, badge)));
+    return pinned(this.stops[this.plan.badges[position]], "badge", 0, box, svg("text", { y: 3.8 }, badge));
   }
 
   drawRoute({ visits, colour }, position) {
@@ -185,7 +185,7 @@ class PlanMap {
     for (const { visits, colour } of routes) {
       visits.forEach((stop, at) => labels.addNumber(this.stops[stop], stop, at + 1, colour, own));
     }
-    for (const { path, colour } of routes) labels.addArrows(this.project(this.model.line(path)), colour);
+    for (const { path } of routes) labels.addArrows(this.project(this.model.line(path)));
     if (routes.length && this.model.roads) labels.addStreetNames(this.signs(), this.pixel * this.camera.metresAUnit < 5);
     this.labels.replaceChildren(...labels.marks);
     this.drawing.classList.toggle("labelled", routes.length > 0);
@@ -193,8 +193,11 @@ class PlanMap {
 
   /** The places where a street's name may stand. */
   signs() {
-    const { points, names, nameOf, angles } = this.model.roads.signs;
-    this.knownSigns ??= this.project(fromSteps(points)).map((place, at) => ({ place, name: names[nameOf[at]], angle: -angles[at] }));
+    const { points, names, degrees, nameOf, angles } = this.model.roads.signs;
+    this.knownSigns ??= this.project(fromSteps(points)).map((place, at) => {
+      const length = degrees[nameOf[at]] * this.camera.unitsADegree;
+      return { place, name: names[nameOf[at]], length, angle: -angles[at] };
+    });
     return this.knownSigns;
   }
 

@@ -227,6 +227,7 @@ def _signs(backdrop: Backdrop, around: float) -> Json:
     angles = (np.degrees(np.arctan2(north, east)) + 90) % 180 - 90
     return {
         "names": list(number),
+        "degrees": np.bincount(name_of, np.hypot(east, north)).round(5).tolist(),
         "nameOf": name_of[kept].tolist(),
         "points": _steps(middles[kept], _BACKDROP_DECIMALS),
         "angles": angles[kept].round().astype(int).tolist(),

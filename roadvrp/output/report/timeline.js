@@ -111,7 +111,7 @@ class Timeline {
       html("i", { class: kind, style: `left: ${this.at(from)}%; right: ${100 - this.at(to)}%; ${more}` });
     const windows = this.model.windowsOf(stop).map((span) => bar("open", span));
     const visit = bar("visit", [start, leaves], `background: ${colour}`);
-    const name = html("bdi", { "data-stop": stop }, this.model.stopLabel(stop));
+    const name = html("bdi", { "data-stop": stop }, this.model.stops.names?.[stop] || this.model.stops.ids[stop]);
     return windows.length ? [name, html("div", { "data-stop": stop }, ...windows, visit)] : [];
   }
 }
