@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from numbers import Integral
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
@@ -10,7 +11,6 @@ import numpy as np
 
 from roadvrp._arrays import Floats, Ints
 from roadvrp.errors import InputError, option
-from roadvrp.metrics.straight import Crossing
 from roadvrp.output.backdrop import Backdrop, unwrapped
 from roadvrp.output.colours import route_colours, vehicle_numbers
 from roadvrp.problem.criteria import Route
@@ -24,6 +24,9 @@ if TYPE_CHECKING:
     from roadvrp.metrics.streets import Streets
 
 PlanName = int | str
+
+# A route's name on a map is about this many times lower than the map.
+_SQUARES = 32
 
 
 class Change(NamedTuple):
@@ -188,12 +191,16 @@ class Solution:
         if problem.instance:
             lonlat = np.array([(stop.lon, stop.lat) for stop in problem.instance.stops], float)
             return unwrapped(lonlat, lonlat[0, 0])
-        if problem.sites.xy is None:
+        return self.require_map()
+
+    def require_map(self) -> Floats:
+        """Return the stops' planar coordinates, or refuse a problem that has none."""
+        if self.problem.sites.xy is None:
             raise InputError(
-                f"{problem.name} has no coordinates, so its plans have no map. Export .sol, .csv "
-                f"or .html, or draw the front with {option('view', 'front')}."
+                f"{self.problem.name} has no coordinates, so its plans have no map. Export .sol, "
+                f".csv or .html, or draw the front with {option('view', 'front')}."
             )
-        return problem.sites.xy
+        return self.problem.sites.xy
 
     @cached_property
     def halts(self) -> dict[int, Floats]:
@@ -213,33 +220,34 @@ class Solution:
     def badge_stops(self, plan: Plan, crossings: Floats) -> list[int]:
         """Pick the stop of each route that bears its name: a central one, clear of other marks."""
         places, stops = self.places, []
-        marks = np.vstack(
-            [places[: self.problem.depots], places[[*self.unserved(plan)]], crossings]
-        )
-        room = 0.05 * float(np.ptp(places, axis=0).max()) or 1.0
-        for route in plan.routes:
-            points = places[list(route)]
-            clearance = np.abs(points[:, None] - marks).max(axis=2).min(axis=1)
-            off_centre = np.abs(points - points.mean(axis=0)).sum(axis=1)
-            stops.append(route[np.lexsort((off_centre, -np.minimum(clearance, room)))[0]])
-            marks = np.vstack([marks, places[stops[-1]]])
+        low, side = places.min(axis=0), float(np.ptp(places, axis=0).max()) / _SQUARES or 1.0
+        # How badly a name would hide other marks, in each square of a grid with a margin of three.
+        crowding = np.zeros((_SQUARES + 7, _SQUARES + 7))
+        marks = np.vstack([places[[*range(self.problem.depots), *self.unserved(plan)]], crossings])
+        near = np.clip((marks - low) // side, 0, _SQUARES).astype(int) + 3
+        for shift in product((-1, 0, 1), repeat=2):
+            crowding[tuple((near + shift).T)] = 1
+        squares = ((places - low) // side).astype(int) + 3
+        for route in map(list, plan.routes):
+            off_centre = np.abs(places[route] - places[route].mean(axis=0)).sum(axis=1)
+            stops.append(route[np.lexsort((off_centre, crowding[tuple(squares[route].T)]))[0]])
+            x, y = squares[stops[-1]]
+            crowding[x - 3 : x + 4, y - 1 : y + 2] += 2
         return stops
 
-    def crossings(self, plan: Plan) -> list[Crossing]:
-        """Find where two routes cross: on the streets if there are any."""
+    def crossings(self, plan: Plan) -> tuple[Floats, list[tuple[int, int]]]:
+        """Find where routes cross, on the streets if there are any: the places, and which two."""
         from roadvrp.metrics.straight import straight_crossings
 
         if self.paths:
             found = self._streets.crossings(plan.routes)
         else:
             found = straight_crossings(self.problem.sites, plan.routes)
-        if not (found and self.is_on_earth):
-            return found
-        points = np.array([(at.x, at.y) for at in found])
-        if not self.paths:
-            points = _to_lonlat(points, self.places[0])
-        pairs = zip(unwrapped(points, self.places[0, 0]).tolist(), found, strict=True)
-        return [at._replace(x=x, y=y) for (x, y), at in pairs]
+        places: Floats = np.array([[at.x for at in found], [at.y for at in found]], float).T
+        if found and self.is_on_earth:
+            places = places if self.paths else _to_lonlat(places, self.places[0])
+            places = unwrapped(places, self.places[0, 0])
+        return places, [at.routes for at in found]
 
     @cached_property
     def _streets(self) -> "Streets":

@@ -199,6 +199,7 @@ def test_a_thousand_stops_and_a_hundred_plans_stay_small(visit, tmp_path):
 
 def test_the_timeline_shows_the_day_and_is_linked_to_the_map(visit):
     page = visit(working_day(), plan=0)
+    page.set_viewport_size({"width": 1280, "height": 1100})
     lanes = page.locator("#timeline .rows .lane")
     expect(lanes.locator("b")).to_have_text([ANNA, BIKE])
     bars = [lanes.first.locator(f".{kind}") for kind in ("service", "waiting", "break")]

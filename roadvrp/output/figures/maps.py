@@ -125,7 +125,7 @@ class PlanMap:
                 x, y, "o", color=colour, ms=4.8 * weight, mec="white", mew=weight / 2, zorder=5
             )
         frame.draw_halts(axes, range(len(solution.places)), weight)
-        crossings = np.reshape([(at.x, at.y) for at in solution.crossings(plan)], (-1, 2))
+        crossings, _ = solution.crossings(plan)
         x, y = frame.project(crossings).T
         size, width = 1.5 + 4 * weight, 0.3 + weight
         axes.plot(x, y, "x", ms=size + width, color="white", mew=2.2 * width, zorder=6)

@@ -219,16 +219,13 @@ def _visits(solution: Solution, plan: Plan) -> dict[int, Row]:
 
 def crossing_layer(solution: Solution, plans: Sequence[Plan]) -> Layer:
     """Make a point wherever two routes cross."""
-    rows, points = [], solution.places[:0].tolist()
+    solution.require_map()
+    rows, coordinates = [], []
     for plan in plans:
-        for x, y, (first, second) in solution.crossings(plan):
-            rows.append(
-                {"plan": solution.number(plan), "route_a": first + 1, "route_b": second + 1}
-            )
-            points.append((x, y))
-    places = np.reshape(points, (-1, 2))
-    places = unwrapped(places, 0) if solution.is_on_earth else places
-    coordinates = [[round(value, DECIMALS) for value in place] for place in places.tolist()]
+        number, (places, pairs) = solution.number(plan), solution.crossings(plan)
+        places = unwrapped(places, 0) if solution.is_on_earth else places
+        rows += [{"plan": number, "route_a": a + 1, "route_b": b + 1} for a, b in pairs]
+        coordinates += [[round(x, DECIMALS), round(y, DECIMALS)] for x, y in places.tolist()]
     return Layer("Point", dict.fromkeys(("plan", "route_a", "route_b"), int), rows, coordinates)
 
 

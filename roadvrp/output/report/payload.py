@@ -90,7 +90,7 @@ def plan_figures(solution: Solution, plan: Plan) -> dict[str, tuple[str, str]]:
 def _plan(solution: Solution, plan: Plan, numbers: dict[Trip, int]) -> Json:
     front = solution.front
     against = {"cheapest": front.plans[0], "baseline": front.baseline}
-    crossings = np.reshape([(at.x, at.y) for at in solution.crossings(plan)], (-1, 2))
+    crossings, _ = solution.crossings(plan)
     changes = defaultdict(list)
     for change in solution.changes(plan):
         changes[change.kind].append(change.stop)
