@@ -1,10 +1,11 @@
 """Travel times and street paths between the stops of an instance."""
 
+import threading
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -15,6 +16,7 @@ from roadvrp._parallel import usable_cores
 from roadvrp._progress import progress_bar
 from roadvrp._wording import listing
 from roadvrp.errors import InputError, warn
+from roadvrp.graph.geodesy import wrapped
 from roadvrp.graph.limits import check_job_size
 from roadvrp.graph.network import find_arcs
 from roadvrp.graph.readers.arcs import UNNUMBERED
@@ -22,6 +24,7 @@ from roadvrp.graph.routing.directions import Guide
 from roadvrp.graph.routing.placing import moved_stops_note, place_stops
 from roadvrp.graph.routing.shortest import Report, Rows, engine_for
 from roadvrp.graph.routing.snapping import find_nodes, too_far
+from roadvrp.graph.routing.splitting import SplitNetwork
 from roadvrp.graph.routing.threads import map_threads
 from roadvrp.graph.sources.linking import network_of
 from roadvrp.problem.instance import Instance
@@ -59,14 +62,21 @@ class Router:
             placement.search,
             placement.parking,
         )
-        self._engine = engine_for(len(stops), self._search_size(), self._threads)
+        if self.network._rules:
+            self._engine = engine_for(
+                len(stops),
+                len(self._search.node),
+                self._threads,
+                partial(_places, self._split, self._search.node),
+            )
+        else:
+            self._engine = engine_for(len(stops), len(self.network.lonlat), self._threads)
         self._tell(predates_rules)
 
     def times(self, dtype: DTypeLike = np.float64) -> Floats:
         """Work out the time from each stop to each other, afresh at each call."""
         with self._reporting("Travel times") as report:
-            rows = self._rows(self._search.time, _part(report, 0, 0.8))
-            return self._matrix(rows, dtype, _part(report, 0.8 * (rows.at_once > 1), 1))
+            return self._matrix(self._rows(self._search.time, report), dtype, report)
 
     def metres(self, dtype: DTypeLike = np.float64) -> Floats:
         """Work out the length of the fastest drive from each stop to each other, to a millimetre.
@@ -84,14 +94,13 @@ class Router:
         nudges = np.where(piece < 0, 0, rate * self._split.amounts(network.metres)[piece])
         slower = csr_array((graph.data + nudges, graph.indices, graph.indptr), shape=graph.shape)
         with self._reporting("Distances") as report:
-            plain = self._rows(graph, _part(report, 0, 0.4))
-            nudged = self._rows(slower, _part(report, 0.4, 0.8))
+            plain = self._rows(graph, report)
+            nudged = self._rows(slower, report)
 
             def lengths(rows: slice) -> Floats:
                 return ((nudged.compute(rows) - plain.compute(rows)) / rate).round(3).clip(0)
 
-            rows = Rows(lengths, plain.at_once)
-            return self._matrix(rows, dtype, _part(report, 0.8 * (rows.at_once > 1), 1))
+            return self._matrix(plain._replace(compute=lengths), dtype, report)
 
     def paths(self, legs: Iterable[Pair]) -> DrivenPaths:
         """Find the streets of some legs. A leg's path does not depend on the others asked for."""
@@ -124,9 +133,6 @@ class Router:
     def _guide(self) -> Guide:
         return Guide(self.network, self._split)
 
-    def _search_size(self) -> int:
-        return len(self._search.node if self.network._rules else self.network.lonlat)
-
     def _refuse(self, far: Ints) -> None:
         instance = self.instance
         if len(far):
@@ -151,15 +157,22 @@ class Router:
 
     @contextmanager
     def _reporting(self, label: str) -> Iterator[Report]:
-        """Yield a function to call with the share that is done. A quick job shows nothing."""
-        due, bars = time.monotonic() + _QUIET_SECONDS, list[Report]()
+        """Yield a function for any thread to call with the share that is done.
+
+        A quick job shows nothing. The bar never goes back, though a job may have several stages.
+        """
+        due, lock = time.monotonic() + _QUIET_SECONDS, threading.Lock()
+        bar, shown = None, 0.0
         with ExitStack() as stack:
 
             def report(done: float) -> None:
-                if not bars and self._progress and done < 1 and time.monotonic() > due:
-                    bars.append(stack.enter_context(progress_bar(label)))
-                for bar in bars:
-                    bar(done)
+                nonlocal bar, shown
+                with lock:
+                    if not bar and self._progress and done < 1 and time.monotonic() > due:
+                        bar = stack.enter_context(progress_bar(label))
+                    shown = max(shown, done)
+                    if bar:
+                        bar(shown)
 
             yield report
 
@@ -175,7 +188,7 @@ class Router:
             matrix[block] = rows.compute(block)
             return min(block.stop, count)
 
-        for done in map_threads(fill, range(0, count, rows.at_once), self._threads):
+        for done in map_threads(fill, range(0, count, rows.at_once), rows.threads):
             report(done / count)
         return matrix
 
@@ -201,6 +214,8 @@ class Router:
         return paths
 
 
-def _part(report: Report, start: float, end: float) -> Report:
-    """Scale the progress of one part of a job to its place in the whole."""
-    return lambda done: report(start + done * (end - start))
+def _places(split: SplitNetwork, node: Ints) -> Floats:
+    """Lay nodes out on a flat map, whose scale is alike in both directions."""
+    lon, lat = split.lonlat.T
+    east = wrapped(lon - lon[split.stops[0]]) * np.cos(np.radians(lat[split.stops[0]]))
+    return np.array([east, lat - lat[split.stops[0]]], np.float32)[:, node].copy()

@@ -88,7 +88,7 @@ def long_jobs(monkeypatch):
 def test_many_stops_get_the_very_same_times_on_any_number_of_threads(monkeypatch, long_jobs):
     monkeypatch.setattr("roadvrp.graph.routing.contraction._ARCS_A_THREAD", 50)
     graph, nodes = graph_of(1, 600), np.arange(0, 600, 3)
-    assert KernelEngine(1)._hierarchy(graph, nodes, nodes, id) is not None
+    assert KernelEngine(1).rows(graph, nodes, nodes, id).at_once > 1
     one, three = (times(KernelEngine(threads), graph, nodes) for threads in (1, 3))
     assert np.array_equal(one, three)
     assert np.allclose(one, times(ScipyEngine(), graph, nodes))
@@ -98,7 +98,7 @@ def test_a_graph_unlike_a_road_map_is_searched_plainly(long_jobs):
     graph, nodes = csr_array(np.random.default_rng(0).uniform(1, 2, (300, 300))), np.arange(101)
     graph.setdiag(0)
     graph.eliminate_zeros()
-    assert KernelEngine(1)._hierarchy(graph, nodes, nodes, id) is None
+    assert KernelEngine(1).rows(graph, nodes, nodes, id).at_once == 1
     assert np.allclose(times(KernelEngine(1), graph, nodes), times(ScipyEngine(), graph, nodes))
 
 

@@ -2,6 +2,6 @@
 
 `snapping` finds each stop's street, and `splitting` gives it a node there. On OpenStreetMap's
 streets, `turns` then adds the rules of the road, and `serving` the ways to arrive and leave.
-`placing` runs these four. `shortest` searches the graph that they make, by `dijkstra` or
-`contraction`, and `directions` describes the paths that it finds.
+`placing` runs these four. `shortest` searches the graph that they make, by `dijkstra`,
+`contraction` or `dissection`, and `directions` describes the paths that it finds.
 """

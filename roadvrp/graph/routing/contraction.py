@@ -22,6 +22,8 @@ Answer = TypeVar("Answer")
 
 # Enough for the processor's vector instructions, and few enough to stay in its cache.
 SOURCES_AT_ONCE = 32
+# Of the time for a matrix; the sweeps take the rest.
+_CONTRACTING_SHARE = 0.8
 # Below this, starting a thread takes longer than its work.
 _ARCS_A_THREAD = 5_000
 # A junction of four two-way streets is always simple enough to bypass.
@@ -81,7 +83,7 @@ def contract(
         graph, original = _bypassed(graph, gone, threads), original[~gone]
         if done >= _FIRST_PRUNING and done % 2 == 0:
             _drop_detours(graph, threads)
-        report(1 - np.log(len(original)) / np.log(len(needed)))
+        report(_CONTRACTING_SHARE * (1 - np.log(len(original)) / np.log(len(needed))))
     number = np.cumsum(needed, dtype=np.int32) - 1
     tail, head, time = map(np.concatenate, zip(*climbs, *reversed(descents), strict=True))
     return Hierarchy(

@@ -60,7 +60,7 @@ def place_stops(
         split, usable = split_streets(network, snaps), snapper.usable
         parking = _parking(network, snapper, snaps, split, lonlat)
         del snapper
-        search = _search_graph(network, split, lonlat, snaps.gap, depots)
+        search = _search_graph(network, split, usable, lonlat, snaps.gap, depots)
         if isinstance(search, SearchGraph):
             return Placement(split, search, usable, snaps.gap, parking)
         # Turn restrictions cut off some stop's street. On these streets they cut off none.
@@ -72,11 +72,12 @@ def place_stops(
 def stopping_nodes(network: Network) -> Ints:
     """List the nodes of the largest component at which a van can stop."""
     rules = network._rules
+    usable = arcs_within(network, strong_components(network))
     if rules:
         no_stops = Snaps(*np.zeros((2, 0), np.intp), *np.zeros((2, 0)))
-        usable = largest_legal_component(expand(network, rules, split_streets(network, no_stops)))
-    else:
-        usable = arcs_within(network, strong_components(network))
+        usable = largest_legal_component(
+            expand(network, rules, split_streets(network, no_stops), usable)
+        )
     return np.flatnonzero(_ends_of(network, usable & network.snappable))
 
 
@@ -115,18 +116,18 @@ def _snap(network: Network, snapper: Snapper, lonlat: Floats, node: Ints, reach:
 
 
 def _search_graph(
-    network: Network, split: SplitNetwork, lonlat: Floats, gaps: Floats, depots: int
+    network: Network, split: SplitNetwork, usable: Bools, lonlat: Floats, gaps: Floats, depots: int
 ) -> SearchGraph | Bools:
     """Build the graph to search, or else mark the arcs to which the stops have to keep."""
     rules = network._rules
     if rules is None:
         node = np.arange(len(split.lonlat), dtype=np.int32)
         return SearchGraph(split.graph(split.amounts(network.time)), split.stops, split.stops, node)
-    graph = expand(network, rules, split)
+    graph = expand(network, rules, split, usable[split.arc])
     bearings = np.where(gaps > _ON_THE_ROAD, headings(split.lonlat[split.stops], lonlat), np.nan)
     serving = Serving(graph, split, bearings, rules.drive_on, depots)
     if serving.serves_all():
-        return serving.search_graph()
+        return serving.search_graph(usable[split.arc])
     return np.bincount(split.arc[graph.piece[serving.reachable]], minlength=len(network.tail)) > 0
 
 

@@ -8,8 +8,10 @@ largest strong component of through traffic, are therefore copied twice: one cop
 out to the core, and the other from the core in to a stop. Neither leads back where it came from.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -49,32 +51,35 @@ class Serving:
         self, graph: TurnGraph, split: SplitNetwork, bearings: Floats, drive_on: str, depots: int
     ) -> None:
         self._graph, self._split, self._depots = graph, split, depots
-        self._bearings, self._kerb = bearings, 1 if drive_on == "right" else -1
+        self._bearings, self._kerb = bearings.tolist(), 1 if drive_on == "right" else -1
         self._node = split.head[graph.piece]
         self._ending_at: dict[int, list[int]] = defaultdict(list)
         for state in np.flatnonzero(np.isin(self._node, split.stops)).tolist():
             self._ending_at[self._node.item(state)].append(state)
         self.reachable = self._best_component()
-        self._core = self._largest_through_component()
 
     def serves_all(self) -> bool:
         """Tell whether a van can drive from every stop to every other."""
         nodes = self._split.stops.tolist()
-        return all(self.reachable[self._ending_at[node]].any() for node in nodes)
+        return all(any(map(self.reachable.item, self._ending_at[node])) for node in nodes)
 
-    def search_graph(self) -> SearchGraph:
-        """Join the turns, the copies outside the core, and a source and a target for each stop."""
+    def search_graph(self, usable: Bools) -> SearchGraph:
+        """Join the turns, the copies outside the core, and a source and a target for each stop.
+
+        Only the states of `usable` pieces are copied.
+        """
         first = self._split.first_pieces()
         by_stop = [self._service(stop, first) for stop in range(len(self._split.stops))]
         number = {service: at for at, service in enumerate(dict.fromkeys(by_stop))}
-        outside = ~self._core & (not all(self._core[list(s.arrivals)].any() for s in number))
+        outside = ~self._core & (not all(map(self._is_in_core, number)))
+        outside &= usable[self._graph.piece]
         layers = _Layers(self._graph, outside)
         source, target = layers.size, layers.size + len(number)
 
         arcs = []
         depots = {service.node: number[service] for service in by_stop[: self._depots]}
         for service, at in number.items():
-            in_core = bool(self._core[list(service.arrivals)].any())
+            in_core = self._is_in_core(service)
             for state in service.arrivals:
                 arcs += [(copy, target + at, 0.0) for copy in layers.arriving(state, in_core)]
             for state, time in service.departures:
@@ -87,27 +92,31 @@ class Serving:
         stop = np.array([number[service] for service in by_stop])
         return SearchGraph(layers.graph_with(arcs, len(node)), source + stop, target + stop, node)
 
+    def _is_in_core(self, service: _Service) -> bool:
+        return any(map(self._core.item, service.arrivals))
+
     def _kerb_side(self, stop: int, state: int) -> float:
         """Return 1 if the stop is right at the kerb, -1 if across the road, and 0 if on it."""
-        angle = self._bearings.item(stop) - self._graph.pieces.heading.item(
-            self._graph.piece[state]
-        )
-        return 0.0 if np.isnan(angle) else round(self._kerb * float(np.sin(np.radians(angle))), 3)
+        heading = self._graph.pieces.heading.item(self._graph.piece.item(state))
+        angle = math.radians(self._bearings[stop] - heading)
+        return 0.0 if math.isnan(angle) else round(self._kerb * math.sin(angle), 3)
 
     def _best_component(self) -> Bools:
         labels = connected_components(self._graph.turns, connection="strong")[1]
         sizes, served, at_kerb = np.bincount(labels), Counter[int](), Counter[int]()
         for stop, node in enumerate(self._split.stops.tolist()):
-            states = [state for state in self._ending_at[node] if sizes[labels[state]] > 1]
-            served.update({labels[state] for state in states})
-            at_kerb.update({labels[state] for state in states if self._kerb_side(stop, state) > 0})
+            label = {state: labels.item(state) for state in self._ending_at[node]}
+            states = [state for state in label if sizes.item(label[state]) > 1]
+            served.update({label[state] for state in states})
+            at_kerb.update({label[state] for state in states if self._kerb_side(stop, state) > 0})
         best = max(
             served, key=lambda at: (served[at], at_kerb[at], sizes[at]), default=sizes.argmax()
         )
         return np.asarray((labels == best) & (sizes[best] > 1))
 
-    def _largest_through_component(self) -> Bools:
-        if self._graph.through.all() or not self.reachable.any():
+    @cached_property
+    def _core(self) -> Bools:
+        if self._graph.through.all():
             return self.reachable
         through = _only(self._graph.turns, self._graph.through)
         labels = connected_components(through, connection="strong")[1]
@@ -117,23 +126,30 @@ class Serving:
     def _service(self, stop: int, first: Ints) -> _Service:
         graph, pieces, node = self._graph, self._graph.pieces, self._split.stops.item(stop)
         states = self._ending_at[node]
-        entries = graph.piece[states]
-        at_junction, on_the_road = pieces.at_junction[entries], np.isnan(self._bearings[stop])
-        may_turn = pieces.at_turning_place[entries] & on_the_road
-        one_direction = (pieces.main[entries] & pieces.two_way[entries] & ~may_turn).any()
+        entries, on_the_road = set(map(graph.piece.item, states)), math.isnan(self._bearings[stop])
+        one_direction = any(
+            pieces.main[at]
+            and pieces.two_way[at]
+            and not (on_the_road and pieces.at_turning_place[at])
+            for at in entries
+        )
+        free = [state for state in states if state not in graph.history]
+        on_via_way = any(len(graph.history.get(state, ())) > 1 for state in states)
         # A depot is a yard, in which a route starts and ends whichever way it likes.
-        if stop < self._depots or not (one_direction or any(s in graph.history for s in states)):
-            exits = range(first[node], first[node + 1])
-            return _Service(node, tuple(states), tuple((at, pieces.time.item(at)) for at in exits))
+        is_depot = stop < self._depots
+        if is_depot or (any(map(self.reachable.item, free)) and not (one_direction or on_via_way)):
+            exits = ((at, pieces.time.item(at)) for at in range(first[node], first[node + 1]))
+            return _Service(node, tuple(states if is_depot else free), tuple(exits))
 
         def merit(state: int) -> tuple[bool, float, bool, int]:
             side = self._kerb_side(stop, state) if one_direction else 0.0
             return self.reachable[state], side, self._core[state], len(graph.history.get(state, ()))
 
-        if one_direction or at_junction.any() or not graph.restricted.isdisjoint(states):
+        at_junction = any(pieces.at_junction[at] for at in entries)
+        if one_direction or at_junction or not graph.restricted.isdisjoint(states):
             return self._served_from(node, [max(states, key=merit)])
         # In the middle of a minor street, both directions can be served, and the van may turn.
-        by_piece = ([s for s in states if graph.piece[s] == entry] for entry in np.unique(entries))
+        by_piece = ([s for s in states if graph.piece[s] == entry] for entry in sorted(entries))
         return self._served_from(node, [max(own, key=merit) for own in by_piece])
 
     def _served_from(self, node: int, chosen: list[int]) -> _Service:

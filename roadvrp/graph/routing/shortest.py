@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
@@ -12,10 +13,11 @@ from roadvrp._arrays import Floats, Ints
 from roadvrp.graph.routing.threads import map_threads
 
 if TYPE_CHECKING:
-    from roadvrp.graph.routing.contraction import Hierarchy
     from roadvrp.graph.routing.dijkstra import Dijkstra
 
 Report = Callable[[float], None]
+# Gives the place of each node of a graph of turns, as a row of x and a row of y.
+Places = Callable[[], Floats]
 
 # Stops times nodes. Up to here, scipy is done about as soon as a kernel is loaded.
 LARGE_JOB = 1_000_000
@@ -24,28 +26,32 @@ _SCIPY_ROWS = 8
 _CONTRACTION_COST = 100
 # Nodes reached by all searches together. Fewer take less time than compiling the contraction.
 _LONG_JOB = 20_000_000
+# The cost of a dissection likewise, and how many entries of the matrix it may hold in any case.
+_DISSECTION_COST = 30
+_ENTRIES = 4_000_000
 
 
 class Rows(NamedTuple):
-    """Works out rows of a matrix of times, on any thread, and best `at_once` of them together."""
+    """Works out rows of a matrix of times, best `at_once` together and on so many `threads`."""
 
     compute: Callable[[slice], Floats]
     at_once: int
+    threads: int = 1
 
 
 class Engine(Protocol):
     """A way to search a graph."""
 
     def rows(self, graph: csr_array, sources: Ints, targets: Ints, report: Report) -> Rows:
-        """Prepare the times from `sources` to `targets`, and `report` any long preparation."""
+        """Prepare the times from `sources` to `targets`, and `report` how far any long work is."""
 
     def paths(self, graph: csr_array, targets: Mapping[int, Ints]) -> list[list[Ints]]:
         """For each source in turn, find the nodes on the way to each of its targets."""
 
 
-def engine_for(stops: int, nodes: int, threads: int) -> Engine:
+def engine_for(stops: int, nodes: int, threads: int, places: Places | None = None) -> Engine:
     """Choose by size alone, as engines may differ on which of two equal paths they take."""
-    return KernelEngine(threads) if stops * nodes > LARGE_JOB else ScipyEngine()
+    return KernelEngine(threads, places) if stops * nodes > LARGE_JOB else ScipyEngine()
 
 
 class ScipyEngine:
@@ -71,38 +77,60 @@ def _trace(parent: Ints, node: int) -> Ints:
 
 
 class KernelEngine:
-    """Searches only as far as the targets lie, or sweeps a contraction hierarchy."""
+    """Searches only as far as the targets lie, unless preparing the whole graph is quicker.
 
-    def __init__(self, threads: int) -> None:
-        self._threads = threads
+    A graph of turns, which comes with its `places`, is then dissected, and any other is contracted.
+    """
+
+    def __init__(self, threads: int, places: Places | None = None) -> None:
+        self._threads, self._places = threads, places
 
     def rows(self, graph: csr_array, sources: Ints, targets: Ints, report: Report) -> Rows:
-        from roadvrp.graph.routing.contraction import SOURCES_AT_ONCE, times_from
+        searches = _whole_searches(graph, sources, targets)
+        if self._places and searches >= _DISSECTION_COST:
+            return self._dissected(graph, self._places(), sources, targets, report)
+        if searches >= _CONTRACTION_COST:
+            from roadvrp.graph.routing.contraction import SOURCES_AT_ONCE, contract, times_from
 
-        if hierarchy := self._hierarchy(graph, sources, targets, report):
-            return Rows(lambda rows: times_from(hierarchy, rows), SOURCES_AT_ONCE)
+            budget = searches * graph.nnz
+            if hierarchy := contract(graph, sources, targets, budget, self._threads, report):
+                return Rows(partial(times_from, hierarchy), SOURCES_AT_ONCE, self._threads)
         search = _one_search_a_thread(graph)
-        return Rows(lambda rows: np.array([search().times(at, targets) for at in sources[rows]]), 1)
+
+        def search_rows(rows: slice) -> Floats:
+            return np.array([search().times(source, targets) for source in sources[rows]])
+
+        return Rows(search_rows, 1, self._threads)
 
     def paths(self, graph: csr_array, targets: Mapping[int, Ints]) -> list[list[Ints]]:
         search = _one_search_a_thread(graph)
         return list(map_threads(lambda at: search().paths(at, targets[at]), targets, self._threads))
 
-    def _hierarchy(
-        self, graph: csr_array, sources: Ints, targets: Ints, report: Report
-    ) -> "Hierarchy | None":
-        """Contract the graph unless plain searches are quicker, as for one town of a state."""
-        from roadvrp.graph.routing.contraction import contract
-        from roadvrp.graph.routing.dijkstra import Dijkstra
+    def _dissected(
+        self, graph: csr_array, xy: Floats, sources: Ints, targets: Ints, report: Report
+    ) -> Rows:
+        from roadvrp.graph.routing.dissection import Dissection
 
-        probe = Dijkstra(graph)
-        probe.times(sources[0], targets)
-        work = len(sources) * probe.reached
-        del probe
-        whole_searches = work / graph.shape[0]
-        if work < _LONG_JOB or whole_searches < _CONTRACTION_COST:
-            return None
-        return contract(graph, sources, targets, whole_searches * graph.nnz, self._threads, report)
+        dissection = Dissection(graph, xy, targets)
+        at_once = min(max(_ENTRIES, 4 * graph.nnz) // len(targets), len(sources))
+
+        def dissect(rows: slice) -> Floats:
+            def report_rows(done: float) -> None:
+                report(min(((rows.start or 0) + done * at_once) / len(sources), 1))
+
+            return dissection.times(sources[rows], self._threads, report_rows)
+
+        return Rows(dissect, at_once)
+
+
+def _whole_searches(graph: csr_array, sources: Ints, targets: Ints) -> float:
+    """Estimate the work of plain searches, in searches of the whole graph; 0 for a short job."""
+    from roadvrp.graph.routing.dijkstra import Dijkstra
+
+    probe = Dijkstra(graph)
+    probe.times(sources[0], targets)
+    work = len(sources) * probe.reached
+    return float(work / graph.shape[0]) if work >= _LONG_JOB else 0.0
 
 
 def _one_search_a_thread(graph: csr_array) -> Callable[[], "Dijkstra"]:

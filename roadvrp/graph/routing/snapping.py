@@ -119,10 +119,11 @@ def depots_component(network: Network, lonlat: Floats, reach: float) -> Snapper:
     looped = labels[network.tail] == labels[network.head]
     if not (looped & ~largest.usable).any():
         return largest
-    gap = largest.snap(lonlat, reach).gap
-    other = Snapper(network, looped & ~largest.usable).snap(lonlat, reach)
-    if gap[0] <= other.gap[0] or too_far(other.gap, reach)[0]:
+    others = Snapper(network, looped & ~largest.usable)
+    to_others = others.snap(lonlat[:1], reach).gap
+    if too_far(to_others, reach)[0] or largest.snap(lonlat[:1], reach).gap[0] <= to_others[0]:
         return largest
+    gap, other = largest.snap(lonlat, reach).gap, others.snap(lonlat, reach)
     nearest = np.where(gap <= other.gap, sizes.argmax(), labels[other.start])
     votes = Counter(nearest[~too_far(np.minimum(gap, other.gap), reach)].tolist())
     own = nearest[0]

@@ -17,11 +17,11 @@ from roadvrp.graph.readers.arcs import Rules
 from roadvrp.graph.routing.splitting import SplitNetwork
 
 # Seconds at realistic timing. A turn's are for a right angle, and grow with the angle.
-JUNCTION_SECONDS = 0.5
-KERB_SIDE_TURN_SECONDS = 2.5
-CROSSING_TURN_SECONDS = 5.5
+JUNCTION_SECONDS = 0.25
+KERB_SIDE_TURN_SECONDS = 2.0
+CROSSING_TURN_SECONDS = 5.0
 TURNING_ROUND_SECONDS = 20.0
-SIGNAL_SECONDS = 2.5
+SIGNAL_SECONDS = 2.0
 # Degrees. Any less is straight on.
 LEAST_TURN = 35.0
 
@@ -64,8 +64,8 @@ class TurnGraph(NamedTuple):
     pieces: Pieces
 
 
-def expand(network: Network, rules: Rules, split: SplitNetwork) -> TurnGraph:
-    """Build the graph of legal turns."""
+def expand(network: Network, rules: Rules, split: SplitNetwork, usable: Bools) -> TurnGraph:
+    """Build the graph of legal turns between the `usable` pieces."""
     pieces, first = _describe(network, rules, split), split.first_pieces()
     history, outcomes = _follow_restrictions(_forbidden_drives(network, rules, split), split, first)
     copies = [drive[-1] for drive in history.values() if len(drive) > 1]
@@ -73,6 +73,7 @@ def expand(network: Network, rules: Rules, split: SplitNetwork) -> TurnGraph:
     exceptions = np.array(outcomes, np.int64).reshape(-1, 3)
     signal = np.zeros(len(split.lonlat), np.bool_)
     signal[rules.signals] = True
+    needless = _needless_to_reverse(pieces, split, list(piece[list(history)]))
 
     parts = []
     for start in range(0, len(piece), _STATES_AT_ONCE):
@@ -88,7 +89,9 @@ def expand(network: Network, rules: Rules, split: SplitNetwork) -> TurnGraph:
         target[offset[state - start] + exit_] = outcome
 
         back = split.head[after] == split.tail[before]
-        legal, through = _legality(pieces, row, before, after, back, target != _FORBIDDEN)
+        is_open = (target != _FORBIDDEN) & usable[before] & usable[after]
+        legal, through = _legality(pieces, row, before, after, back, is_open)
+        legal &= ~(back & needless[before])
         delay = _delays(pieces, before, after, back, rules.drive_on)
         delay += SIGNAL_SECONDS * signal[node][row]
         time = pieces.time[after] + rules.delay_factor * delay
@@ -139,7 +142,7 @@ def _describe(network: Network, rules: Rules, split: SplitNetwork) -> Pieces:
 
 
 def _legality(
-    pieces: Pieces, row: Ints, before: Ints, after: Ints, back: Bools, unrestricted: Bools
+    pieces: Pieces, row: Ints, before: Ints, after: Ints, back: Bools, is_open: Bools
 ) -> tuple[Bools, Bools]:
     """Tell which turns are legal, and which of them are open to through traffic.
 
@@ -147,12 +150,25 @@ def _legality(
     though not for this van, it does so only to serve a stop there.
     """
     access_only = pieces.access_only[before], pieces.access_only[after]
-    way_on = unrestricted & ~back & (access_only[0] | ~access_only[1])
+    way_on = is_open & ~back & (access_only[0] | ~access_only[1])
     dead_end = (np.bincount(row, way_on) == 0)[row]
     at_turning_place = pieces.at_turning_place[before]
-    legal = unrestricted & (~back | at_turning_place | dead_end)
+    legal = is_open & (~back | at_turning_place | dead_end)
     last_resort = back & ~at_turning_place & pieces.main[before] & pieces.runs_on[before]
     return legal, legal & ~(last_resort | access_only[0] | access_only[1])
+
+
+def _needless_to_reverse(pieces: Pieces, split: SplitNetwork, restricted: list[int]) -> Bools:
+    """Mark the pieces at whose end no fastest drive turns round, to spare the search those turns.
+
+    The van would be back at the junction where it entered. If no stop lies there and every turn is
+    open, it could have turned there at once.
+    """
+    special = np.zeros(len(split.lonlat), np.bool_)
+    special[split.head[~pieces.at_turning_place | pieces.access_only]] = True
+    special[split.tail[pieces.access_only]] = special[split.head[restricted]] = True
+    special[split.stops] = True
+    return np.asarray(~special[split.tail] & pieces.at_turning_place & ~special[split.head])
 
 
 def _delays(pieces: Pieces, before: Ints, after: Ints, back: Bools, drive_on: str) -> Floats:
