@@ -121,12 +121,13 @@ def _loads(table: Timetable, call: Call) -> list[str]:
         collected = table.calls[-2].aboard
         return [f"Unload {_amount(collected)}"] if collected else []
     verb, stops = ("Load", table.trip.stops) if call.is_depot else ("Deliver", [call.stop])
-    amounts = {"": problem.route_load(stops)} | {
+    units = {
         unit: sum(problem.loads.get(stop, {}).get(unit, 0) for stop in stops)
         for unit in problem.load_units
     }
-    parts = [f"{_amount(size)} {unit}".strip() for unit, size in amounts.items() if size]
-    loads = [f"{verb} {' + '.join(parts)}"] if parts else []
+    loads = [f"{unit}: {_amount(size)}" for unit, size in units.items() if size]
+    if (demand := problem.route_load(stops)) or loads:
+        loads.insert(0, f"{verb} {_amount(demand)}" if demand else verb)
     if pickup := problem.pickup.get(call.stop):
         loads.append(f"Collect {_amount(pickup)}")
     if skills := problem.skills.get(call.stop):

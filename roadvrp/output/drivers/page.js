@@ -102,7 +102,10 @@ class RouteMap {
     const labels = new Labels(this.view, this.pixel);
     labels.taken.push(...this.depots);
     this.stops.forEach((place, at) => labels.addNumber(place, at + 1, String(at + 1), data.colour, this.stops));
+    const numbers = [...labels.taken];
     labels.addArrows(this.map.legs.flat(), data.colour);
+    // A name stands beside its street, so the arrows on that street are not in its way.
+    labels.taken = numbers;
     labels.addStreetNames(this.signs, this.pixel * this.map.metres < 5);
     byId("labels").replaceChildren(...labels.marks);
     for (const mark of this.drawing.querySelectorAll("[data-stop]")) {

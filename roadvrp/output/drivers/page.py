@@ -8,9 +8,10 @@ import base64
 import hashlib
 import json
 import math
+from collections.abc import Iterable
 from functools import cache
 from importlib.resources import files
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -97,14 +98,14 @@ class _Drawing:
 
     @property
     def legs(self) -> list[str]:
-        return [_path([leg]) for leg in self._legs]
+        return [_path(leg, [len(leg)]) for leg in self._legs]
 
     @property
     def walks(self) -> str:
         """The ways on foot, from where the van halts to a stop that it cannot reach."""
         halts, places = self._solution.halts, self._solution.places
-        pairs = (np.array([halts[stop], places[stop]]) for stop in self._trip.path if stop in halts)
-        return _path([self._project(pair) for pair in pairs])
+        pairs = [(halts[stop], places[stop]) for stop in self._trip.path if stop in halts]
+        return _path(self._project(np.reshape(pairs, (-1, 2))), [2] * len(pairs))
 
     def streets(self, major: bool) -> str:
         backdrop = self._solution.backdrop
@@ -114,7 +115,7 @@ class _Drawing:
         ends = self._project(unwrapped(backdrop.lonlat, around))[backdrop.ends]
         is_near = ((ends.min(axis=1) < _SURROUNDINGS) & (ends.max(axis=1) > -_SURROUNDINGS)).all(1)
         points, counts = backdrop.lines(is_near & (backdrop.major == major), around)
-        return _path(np.split(self._project(points), counts.cumsum()[:-1]))
+        return _path(self._project(points), counts.tolist())
 
     def data(self) -> dict[str, Any]:
         """Return what the script needs to move and to label the map."""
@@ -143,11 +144,11 @@ class _Drawing:
         return [(name, list(places.values())) for name, places in signs.items()]
 
 
-def _path(lines: list[Floats]) -> str:
-    """Write lines as an SVG path, in whole units and relative steps, which keeps it short."""
-    parts = []
-    for line in filter(len, lines):
-        whole = line.round().astype(int)
-        x, y, *steps = np.vstack([whole[:1], np.diff(whole, axis=0)]).ravel().tolist()
-        parts.append(f"M{x} {y}l{' '.join(map(str, steps or [0, 0]))}")
-    return "".join(parts)
+def _path(points: Floats, counts: Iterable[int]) -> str:
+    """Write lines of so many points each as an SVG path. Whole, relative steps keep it short."""
+    whole = points.round().astype(int)
+    places, steps = whole.ravel().tolist(), list(map(str, np.diff(whole, axis=0).ravel().tolist()))
+    return "".join(
+        f"M{places[start]} {places[start + 1]}l{' '.join(steps[start : end - 2]) or '0 0'}"
+        for start, end in pairwise(accumulate((2 * count for count in counts), initial=0))
+    )

@@ -8,12 +8,15 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib import font_manager, rc_context
+from matplotlib.artist import Artist
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Rectangle
-from matplotlib.text import Text
 
+from roadvrp._arrays import Ints
 from roadvrp._wording import listing
 from roadvrp.errors import option, warn
 from roadvrp.output.drivers.handout import Handout
@@ -38,6 +41,8 @@ _LEADING, _PADDING, _BOX = 1.3, 4, 10
 _MAP_HEIGHT, _MOST_STOPS_ON_HALF_A_PAGE = 370, 45
 # In letters. The other files have a longer text whole.
 _LONGEST_TEXT = 2000
+# A telephone number counts as one word.
+_WORD = re.compile(r"\+?[0-9][0-9 ]{0,20}[0-9]\S* ?|\S+ ?")
 
 
 class _Style(NamedTuple):
@@ -74,7 +79,7 @@ def pdf_bytes(handout: Handout) -> bytes:
             pages.add_entry(entry)
         pages.number()
         # Only Type 3 can embed the PostScript outlines that many Asian fonts have.
-        settings = {"savefig.bbox": None, "pdf.fonttype": 3 if pages.type.others else 42}
+        settings = {"savefig.bbox": None, "pdf.fonttype": 3 if pages.type.has_other_fonts else 42}
         about = {"Title": _printable(words.title), "CreationDate": None}
         with rc_context(settings), PdfPages(buffer, metadata=about) as document:  # type: ignore[arg-type]
             for figure in pages.figures:
@@ -100,9 +105,7 @@ class _Pages:
         self._turn_page()
 
     def _turn_page(self) -> None:
-        figure = Figure(figsize=(_WIDTH / 72, _HEIGHT / 72), dpi=72)
-        figure.set_layout_engine("none")
-        self.figures.append(figure)
+        self.figures.append(Figure((_WIDTH / 72, _HEIGHT / 72), dpi=72, layout="none"))  # type: ignore[arg-type]
         self.y, self._has_headings = _TOP, False
         texts = [(self.words.title[:120], _STRONG if self.figures[1:] else _TITLE)]
         if not self.figures[1:]:
@@ -153,12 +156,11 @@ class _Pages:
         """Put the plan's name and the page's number at the foot of every page."""
         for number, figure in enumerate(self.figures, 1):
             text = f"Page {number} of {len(self.figures)} · {self.words.source}"
-            line = self.type.block([(text, _SMALL)], _LEFT, _RIGHT - _LEFT)[0]
-            figure.add_artist(self.type.artist(line, _BOTTOM + 10))
+            lines = self.type.block([(text, _SMALL)], _LEFT, _RIGHT - _LEFT)
+            figure.add_artist(_Print(lines[:1], _BOTTOM + 10))
 
     def _write(self, lines: Sequence[_Line]) -> None:
-        for line in lines:
-            self.figures[-1].add_artist(self.type.artist(line, self.y))
+        self.figures[-1].add_artist(_Print(lines, self.y))
         self.y += _height(lines)
 
     def _draw(self, x: float, y: float, width: float, height: float, **look: Any) -> None:
@@ -191,10 +193,10 @@ def _height(lines: Iterable[_Line]) -> float:
 
 
 class _Typesetter:
-    """Breaks text into lines, and finds `others` fonts for the letters that ours lacks."""
+    """Breaks text into lines, and notes the letters that need another font or have none."""
 
     def __init__(self) -> None:
-        self.others: list[str] = []
+        self.has_other_fonts = False
         self.missing: set[str] = set()
 
     def block(self, texts: Iterable[tuple[str, _Style]], x: float, width: float) -> list[_Line]:
@@ -214,18 +216,29 @@ class _Typesetter:
         if family is None:
             self.missing.add(letter)
             return "�"
-        if family not in (_FONT, *self.others):
-            self.others.append(family)
+        self.has_other_fonts |= family != _FONT
         return letter
 
-    def artist(self, line: _Line, top: float) -> Text:
-        size, weight, colour = line.style
-        others = [family for family in self.others if family in map(_family_of, line.text)]
-        # Few fonts for other scripts have a bold face.
-        font = {"family": [_FONT, *others], "size": size, "weight": "normal" if others else weight}
-        text = Text(line.x / _WIDTH, 1 - (top + line.y) / _HEIGHT, line.text, color=colour)
-        text.set(**font)
-        return text
+
+class _Print(Artist):
+    """Lines that are already set. matplotlib's `Text` would measure each again, which is slow."""
+
+    zorder = 3
+
+    def __init__(self, lines: Sequence[_Line], top: float) -> None:
+        super().__init__()
+        self._lines, self._top = lines, top
+
+    def draw(self, renderer: Any) -> None:
+        pen = renderer.new_gc()
+        for x, y, text, (size, weight, colour) in self._lines:
+            families = dict.fromkeys([_FONT, *filter(None, map(_family_of, text))])
+            # Few fonts for other scripts have a bold face.
+            face = weight if len(families) == 1 else "normal"
+            font = FontProperties(family=list(families), weight=face, size=size)
+            pen.set_foreground(colour)
+            renderer.draw_text(pen, x, _HEIGHT - self._top - y, text, font, 0)
+        pen.restore()
 
 
 def _printable(text: str) -> str:
@@ -237,7 +250,7 @@ def _printable(text: str) -> str:
 def _wrapped(text: str, width: float, weight: str) -> Iterator[str]:
     """Break a text at spaces, or inside a word that is wider than `width` ems by itself."""
     line, used = "", 0.0
-    for word in re.findall(r"\+?[0-9][0-9 ]{0,20}[0-9]\S* ?|\S+ ?", text):
+    for word in re.findall(_WORD, text):
         if line and used + sum(_advance(letter, weight) for letter in word.rstrip()) > width:
             yield line.rstrip()
             line, used = "", 0.0
@@ -262,7 +275,7 @@ def _advance(letter: str, weight: str) -> float:
 
 
 def _font(family: str, weight: str = "normal") -> Any:
-    wanted = font_manager.FontProperties(family=[family], weight=weight)
+    wanted = FontProperties(family=[family], weight=weight)
     return font_manager.get_font(font_manager.findfont(wanted, fallback_to_default=False))
 
 
@@ -275,18 +288,22 @@ def _family_of(letter: str) -> str | None:
 
 
 @lru_cache(maxsize=1)
-def _installed() -> list[tuple[str, frozenset[int]]]:
+def _installed() -> list[tuple[str, Ints]]:
     """List the computer's font families with their letters, those without serifs first."""
     manager = font_manager.fontManager
     # matplotlib lists the fonts just once, so it misses those that were installed later.
     for path in set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}:
         with suppress(OSError, RuntimeError, ValueError):
             manager.addfont(path)
-    names = {font.name for font in manager.ttflist if font.weight in (400, "normal")}
-    families = []
+    names = {
+        font.name
+        for font in manager.ttflist
+        if {font.style, font.stretch, font.weight} <= {"normal", 400}
+    }
+    families: list[tuple[str, Ints]] = []
     for name in sorted(names, key=lambda name: ("Sans" not in name, "Mono" in name, name)):
         # A font of last resort has a box for every letter.
         with suppress(OSError, RuntimeError, ValueError):
             if "lastresort" not in name.replace(" ", "").lower() and _font(name).scalable:
-                families.append((name, frozenset(_font(name).get_charmap())))
+                families.append((name, np.fromiter(_font(name).get_charmap(), np.int32)))
     return families

@@ -1,8 +1,7 @@
-"""The drivers' sheets as CSV, with a row for each call. The workbook shares these columns."""
+"""The drivers' sheets as CSV, with a row for each call."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,8 @@ from roadvrp.problem.units import Window, clock
 def write_csv(handout: Handout, path: Path) -> None:
     """Write each route from its start, at sequence 0, to its end."""
     solution, rows = handout.solution, []
-    problem, has_street_notes = solution.problem, any_street_note(handout)
+    problem = solution.problem
+    has_street_notes = any(at.moved or at.hours for at in solution.parking)
     tables = [timetable(handout, route.trip) for route in handout.routes]
     visits = [_visits(handout, table, has_street_notes) for table in tables]
     stops = stops_of(handout)
@@ -39,19 +39,11 @@ def stops_of(handout: Handout) -> dict[int, int]:
     return {stop: at for at, stop in enumerate(stops)}
 
 
-def any_street_note(handout: Handout) -> bool:
-    return any(parking.moved or parking.hours for parking in handout.solution.parking)
-
-
 def _visits(handout: Handout, table: Timetable, has_street_notes: bool) -> list[Row]:
     """Make our own columns for each call."""
     solution, rows = handout.solution, []
     problem, minutes, is_day = solution.problem, solution.minutes_per_unit, is_working_day(solution)
-    has_breaks = any(kind.break_window for kind in problem.vehicle_types)
     served = np.cumsum(problem.demand[list(table.trip.path)]).tolist()
-
-    def moment(time: float) -> str | float:
-        return clock(60 * table.minute(time)) if minutes else time
 
     for call, load in zip(table.calls, served, strict=True):
         row: Row = {"demand": float(problem.demand[call.stop]), "load": float(load)}
@@ -62,11 +54,12 @@ def _visits(handout: Handout, table: Timetable, has_street_notes: bool) -> list[
             standing = call.arrival - table.calls[0].departure - 60 * call.travel * minutes
             row["elapsed_min"] = round(call.travel * minutes + round(standing, 6) / 60, 2)
         if is_day:
-            row |= time_columns(table, call, moment)
-            row |= {"break": spans(table, [call.pause] if call.pause else [])} if has_breaks else {}
-            row |= load_columns(table, call)
+            row |= _times(table, call) | _loads(table, call)
         elif handout.start is not None:
-            row |= {"arrival": moment(call.arrival), "departure": moment(call.departure)}
+            row |= {
+                "arrival": _moment(table, call.arrival),
+                "departure": _moment(table, call.departure),
+            }
         if has_street_notes:
             row["street_note"] = table.street_note(call)
         if problem.instance:
@@ -78,19 +71,26 @@ def _visits(handout: Handout, table: Timetable, has_street_notes: bool) -> list[
     return rows
 
 
-def time_columns(table: Timetable, call: Call, moment: Callable[[float], Any]) -> Row:
-    """Make the columns of a call's times, each written by `moment`."""
-    has_windows = bool(table.solution.problem.windows)
-    row: Row = {"arrival": moment(call.arrival)}
-    if has_windows and table.solution.minutes_per_unit:
+def _moment(table: Timetable, time: float) -> str | float:
+    return clock(60 * table.minute(time)) if table.solution.minutes_per_unit else time
+
+
+def _times(table: Timetable, call: Call) -> Row:
+    problem, row = table.solution.problem, Row(arrival=_moment(table, call.arrival))
+    if table.solution.minutes_per_unit:
         row["wait_min"] = round(call.wait / 60, 1)
-    elif has_windows:
+    else:
         row["wait"] = call.wait
-    row |= {"service_start": moment(call.start), "departure": moment(call.departure)}
-    return row | ({"window": spans(table, table.windows(call))} if has_windows else {})
+    row["service_start"] = _moment(table, call.start)
+    row["departure"] = _moment(table, call.departure)
+    if problem.windows:
+        row["window"] = spans(table, table.windows(call))
+    if any(kind.break_window for kind in problem.vehicle_types):
+        row["break"] = spans(table, [call.pause] if call.pause else [])
+    return row
 
 
-def load_columns(table: Timetable, call: Call) -> Row:
+def _loads(table: Timetable, call: Call) -> Row:
     """Make the columns of the loads besides the demand, and of the skills."""
     problem, stop = table.solution.problem, call.stop
     row: Row = {"pickup": problem.pickup.get(stop, 0)} if problem.pickup else {}

@@ -2,10 +2,11 @@
 
 import io
 import re
+import textwrap
 import unicodedata
 from collections.abc import Sequence
 from datetime import time, timedelta
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 from openpyxl import Workbook
@@ -15,11 +16,12 @@ from openpyxl.utils import get_column_letter
 from roadvrp._wording import counted
 from roadvrp.errors import InputError, option
 from roadvrp.output.drivers.handout import Handout, xml_text
-from roadvrp.output.drivers.sheets import any_street_note, load_columns, stops_of, time_columns
+from roadvrp.output.drivers.sheets import spans, stops_of
 from roadvrp.output.drivers.timetable import Call, Timetable, timetable
 from roadvrp.output.labels import label_of, role_of
 from roadvrp.output.tables import Row, user_columns
 from roadvrp.output.wording import plain, plan_title
+from roadvrp.problem.problem import Problem
 from roadvrp.problem.units import is_nominal
 
 _OVERVIEW = "Overview"
@@ -30,16 +32,19 @@ _LONGEST_TITLE = 31
 # Excel keeps 15 digits of a number.
 _LARGEST_EXACT = 10**15
 _HEADER_ROW = 3
-_WIDEST_COLUMN = 36
+# In digits, and in points.
+_WIDEST_COLUMN, _WIDEST_WINDOW = 26, 12
+_LINE_HEIGHT, _HIGHEST_ROW = 15, 409
 # The columns that say who and where a stop is stand before the times.
 _LEADING_ROLES = ("name", "first name", "last name", "address", "house number", "town")
 
 _BOLD = Font(name="Calibri", size=11, bold=True)
+_HEADING = Font(name="Calibri", size=9, bold=True)
 _TITLE = Font(name="Calibri", size=15, bold=True)
 _SHADE = PatternFill("solid", fgColor="E9EDF2")
-_RULE = Border(bottom=Side("thin", color="C4CAD2"))
+_RULE = Border(*[Side("thin", color="C4CAD2")] * 4)
 _TEXT = Alignment(horizontal="left", vertical="top", wrap_text=True, indent=1)
-_NUMBER = Alignment(horizontal="right", vertical="top")
+_NUMBER = Alignment(horizontal="right", vertical="top", wrap_text=True)
 
 
 def workbook_bytes(handout: Handout) -> bytes:
@@ -109,49 +114,71 @@ def _moment(table: Timetable, moment: float) -> time | timedelta | float:
     return time(hours, minutes) if is_of_day else timedelta(hours=hours, minutes=minutes)
 
 
+def _span(table: Timetable, length: float) -> timedelta | float:
+    return timedelta(minutes=round(length / 60)) if table.solution.minutes_per_unit else length
+
+
 def _vehicle_rows(handout: Handout, tables: Sequence[Timetable]) -> list[list[Row]]:
     """Make the rows of each sheet. All have the same columns, so that rows can change sheets."""
-    has_street_notes = any_street_note(handout)
-    ours = [
-        [_our_columns(table, call, has_street_notes) for call in table.calls] for table in tables
-    ]
-    leading, trailing = _user_headings(handout, ["sequence", "id", "lon", "lat", *ours[0][0]])
+    ours = ["no.", "id", "street_note", "lon", "lat", *_figures(tables[0], tables[0].calls[0])]
+    leading, trailing = _user_headings(handout, ours)
+    has_addresses = any(role_of(name)[0] == "address" for name in leading.values())
     problem, sheets = handout.solution.problem, []
-    for table, columns in zip(tables, ours, strict=True):
+    for table in tables:
         rows: list[Row] = []
-        for call, figures in zip(table.calls, columns, strict=True):
-            sequence = ("End" if call.sequence else "Start") if call.is_depot else call.sequence
-            row: Row = {"sequence": sequence, "id": problem.ids[call.stop]}
+        for call in table.calls:
+            number = ("End" if call.sequence else "Start") if call.is_depot else call.sequence
+            row: Row = {"no.": number, "id": problem.ids[call.stop]}
             stop = problem.instance.stops[call.stop] if problem.instance else None
             own = stop.properties if stop else {}
-            row |= {heading: own.get(name) for heading, name in leading.items()} | figures
+            row |= {heading: own.get(name) for heading, name in leading.items()}
+            row |= _figures(table, call)
             row |= {heading: own.get(name) for heading, name in trailing.items()}
-            row |= {"lon": stop.lon, "lat": stop.lat} if stop else {}
+            row["street_note"] = table.street_note(call)
+            row |= {"lon": stop.lon, "lat": stop.lat} if stop and not has_addresses else {}
             if call.pause:
                 opens, closes = (_moment(table, end) for end in call.pause)
-                pause = {"sequence": "Break", "service_start": opens, "departure": closes}
+                pause = {"no.": "Break", "service_start": opens, "departure": closes}
                 rows.append(dict.fromkeys(row) | pause)
             rows.append(row)
         sheets.append(rows)
+    if not any(row["street_note"] for rows in sheets for row in rows):
+        for row in chain(*sheets):
+            del row["street_note"]
     return sheets
 
 
-def _our_columns(table: Timetable, call: Call, has_street_notes: bool) -> Row:
+def _figures(table: Timetable, call: Call) -> Row:
+    """Make a call's times and loads. Headings are short, so that the print can be larger."""
     solution, row = table.solution, Row()
+    problem, stop = solution.problem, call.stop
     if solution.minutes_per_unit or solution.has_schedules:
-        row |= time_columns(table, call, lambda moment: _moment(table, moment))
-    row |= {"demand": float(solution.problem.demand[call.stop]), **load_columns(table, call)}
-    # A sheet is easier to read without its many noughts.
-    row = {
-        name: None if value == 0 and _is_optional(name) else value for name, value in row.items()
-    }
+        row["arrival"] = _moment(table, call.arrival)
+        if problem.windows or any(kind.break_window for kind in problem.vehicle_types):
+            row["wait"] = _span(table, call.wait) or None
+        row["service_start"] = _moment(table, call.start)
+        row["departure"] = _moment(table, call.departure)
+    if problem.windows:
+        row["window"] = spans(table, table.windows(call))
+    row["demand"] = None if call.is_depot else float(problem.demand[stop])
+    row |= {name: size or None for name, size in _other_loads(problem, [stop]).items()}
+    row["aboard"] = call.aboard
+    if problem.skills:
+        row["skills"] = "; ".join(problem.skills.get(stop, ()))
     if call.metres is not None and solution.is_on_earth:
-        row["distance_km"] = round(call.metres / 1000, 1)
-    return row | ({"street_note": table.street_note(call)} if has_street_notes else {})
+        row["km"] = round(call.metres / 1000, 1)
+    return row
 
 
-def _is_optional(heading: str) -> bool:
-    return heading.startswith(("wait", "pickup", "demand_"))
+def _other_loads(problem: Problem, stops: Sequence[int]) -> Row:
+    """Sum the further units and the pickups of some stops."""
+    row = {
+        f"demand {unit}": sum(problem.loads.get(stop, {}).get(unit, 0) for stop in stops)
+        for unit in problem.load_units
+    }
+    if problem.pickup:
+        row["pickup"] = sum(problem.pickup.get(stop, 0) for stop in stops)
+    return row
 
 
 def _user_headings(handout: Handout, ours: list[str]) -> tuple[dict[str, str], dict[str, str]]:
@@ -178,6 +205,7 @@ def _write_overview(sheet: Any, handout: Handout, tables: Sequence[Timetable]) -
         first, *others = (row[name] for row in rows)
         total[name] = sum(others, first)
     _write_sheet(sheet, _OVERVIEW, _subtitle(handout, tables), [*rows, total])
+    _highlight(sheet[sheet.max_row])
     if unserved := solution.unserved(handout.routes[0].plan):
         top = sheet.max_row + 2
         _put(sheet, top, 1, f"Not served: {counted(len(unserved), 'stop')}").font = _BOLD
@@ -186,35 +214,31 @@ def _write_overview(sheet: Any, handout: Handout, tables: Sequence[Timetable]) -
             if instance:
                 name = label_of(instance.stops[stop], instance.label_column).name
             _put(sheet, number, 1, problem.ids[stop]).alignment = _TEXT
-            _put(sheet, number, 2, f"{name}: {reason}" if name else reason).alignment = _TEXT
+            text = f"{name}: {reason}" if name else reason
+            _put(sheet, number, 2, text).alignment = _TEXT
             sheet.merge_cells(f"B{number}:{get_column_letter(max(len(total), 8))}{number}")
-            sheet.row_dimensions[number].height = 15 * (1 + (len(name) + len(reason)) // 60)
+            sheet.row_dimensions[number].height = min(_lines(text, 55) * _LINE_HEIGHT, _HIGHEST_ROW)
 
 
 def _overview_row(table: Timetable) -> Row:
     solution, trip, last = table.solution, table.trip, table.calls[-1]
     problem, minutes = solution.problem, solution.minutes_per_unit
 
-    def span(length: float) -> timedelta | float:
-        return timedelta(minutes=round(length / 60)) if minutes else length
-
     row: Row = {"vehicle": trip.vehicle.name, "stops": len(trip.stops)}
     if minutes or solution.has_schedules:
         row["departure"] = _moment(table, trip.schedule.departure)
         row["end"] = _moment(table, last.departure)
-        row["duration"] = span(trip.schedule.duration)
-        row["driving"] = span(last.travel * problem.clock_per_unit)
+        row["duration"] = _span(table, trip.schedule.duration)
+        row["driving"] = _span(table, last.travel * problem.clock_per_unit)
     if problem.windows:
-        row["waiting"] = span(sum(call.wait for call in table.calls))
+        row["waiting"] = _span(table, sum(call.wait for call in table.calls))
     if any(kind.break_window for kind in problem.vehicle_types):
         pauses = (_moment(table, call.pause[0]) for call in table.calls if call.pause)
         row["break"] = next(pauses, None)
     if last.metres is not None and solution.is_on_earth:
-        row["distance_km"] = round(last.metres / 1000, 1)
+        row["km"] = round(last.metres / 1000, 1)
     row |= {"demand": problem.route_load(trip.stops), "capacity": trip.vehicle.type.capacity}
-    loads = [load_columns(table, call) for call in table.calls]
-    for name in filter(_is_optional, loads[0]):
-        row[name] = sum(load[name] for load in loads)
+    row |= _other_loads(problem, trip.stops)
     if problem.cost_unit == "money" or not minutes:
         row["cost"] = round(trip.cost, 2)
     return row
@@ -228,25 +252,30 @@ def _write_sheet(sheet: Any, title: str | int, subtitle: str, rows: Sequence[Row
     corner = _put(sheet, 1, 1, title)
     corner.font, corner.alignment = _TITLE, Alignment(horizontal="left")
     _put(sheet, 2, 1, subtitle)
+    lines = [1] * (1 + len(rows))
     for column, heading in enumerate(rows[0], 1):
         values = [row[heading] for row in rows]
         is_text = any(isinstance(value, str) and value for value in values)
         for number, value in enumerate([heading, *values], _HEADER_ROW):
             cell = _put(sheet, number, column, value)
             cell.alignment, cell.border = _TEXT if is_text else _NUMBER, _RULE
-            if heading == "distance_km" and not isinstance(value, str):
+            if heading == "km":
                 cell.number_format = "0.0"
-        widest = max(_width(heading) + 1, *map(_width, values))
-        width = min(widest, _WIDEST_COLUMN) + 1 + 2 * is_text
-        sheet.column_dimensions[get_column_letter(column)].width = width
-    marked = [
-        number
-        for number, row in enumerate(rows, _HEADER_ROW + 1)
-        if row.get("sequence") == "Break" or (row is rows[-1] and title == _OVERVIEW == sheet.title)
-    ]
-    for number in _HEADER_ROW, *marked:
-        for cell in sheet[number]:
-            cell.font, cell.fill = _BOLD, _SHADE
+        widest = max(
+            *(0.85 * _width(word) for word in ["", *heading.split()]), *map(_width, values)
+        )
+        width = min(widest, _WIDEST_WINDOW if heading == "window" else _WIDEST_COLUMN) + 1
+        sheet.column_dimensions[get_column_letter(column)].width = width + 0.7 + is_text
+        needed = [_lines(heading, width / 0.85), *(_lines(value, width) for value in values)]
+        lines = list(map(max, lines, needed))
+    # LibreOffice does not fit rows to their text by itself.
+    for number, high in enumerate(lines, _HEADER_ROW):
+        sheet.row_dimensions[number].height = min(high * _LINE_HEIGHT, _HIGHEST_ROW)
+    for cell in sheet[_HEADER_ROW]:
+        cell.font, cell.fill = _HEADING, _SHADE
+    for number, row in enumerate(rows, _HEADER_ROW + 1):
+        if row.get("no.") == "Break":
+            _highlight(sheet[number])
     sheet.freeze_panes = f"A{_HEADER_ROW + 1}"
     sheet.print_title_rows = f"1:{_HEADER_ROW}"
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
@@ -255,6 +284,11 @@ def _write_sheet(sheet: Any, title: str | int, subtitle: str, rows: Sequence[Row
     margins.left = margins.right = margins.top = 0.4
     margins.bottom, margins.footer = 0.65, 0.3
     sheet.oddFooter.right.text = "Page &P of &N"
+
+
+def _highlight(cells: Sequence[Any]) -> None:
+    for cell in cells:
+        cell.font, cell.fill = _BOLD, _SHADE
 
 
 def _put(sheet: Any, row: int, column: int, value: Any) -> Any:
@@ -279,11 +313,19 @@ def _put(sheet: Any, row: int, column: int, value: Any) -> Any:
 def _width(value: Any) -> float:
     """Estimate a cell's width in digits."""
     if isinstance(value, time | timedelta):
-        return 6
+        return 5.5
     if isinstance(value, float):
         return min(len(str(plain(value))), 11)
     lines = str("" if value is None else value)[:200].splitlines()
     return max((sum(map(_letter_width, line)) for line in lines), default=0)
+
+
+def _lines(value: Any, width: float) -> int:
+    """Estimate how many lines a cell's text takes."""
+    if not isinstance(value, str):
+        return 1
+    letters = max(int(width * len(value) / (sum(map(_letter_width, value)) or 1)), 1)
+    return sum(len(textwrap.wrap(line, letters)) or 1 for line in value[:2000].splitlines())
 
 
 def _letter_width(letter: str) -> float:

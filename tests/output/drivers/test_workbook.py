@@ -38,13 +38,14 @@ def test_a_vehicles_sheet_has_its_times_windows_loads_and_break(book_of):
     assert book.sheetnames[:2] == ["Overview", "Anna_1"]
     assert [sheet["A1"].value for sheet in book] == ["Overview", ANNA, BIKE]
     rows = table(book["Anna_1"])
-    assert list(rows[0])[:5] == ["sequence", "id", "Kunde", "Straße", "arrival"]
-    names = "sequence", "id", "service_start", "departure", "wait_min", "aboard", "window"
+    assert list(rows[0])[:5] == ["no.", "id", "Kunde", "Straße", "arrival"]
+    wait = timedelta(minutes=23)
+    names = "no.", "id", "service_start", "departure", "wait", "aboard", "window"
     assert [[row[name] for name in names] for row in rows] == [
         ["Start", "west", time(8, 1), time(8, 1), None, 2, None],
         [1, "A", time(8, 6), time(8, 16), None, 1, "08:00-08:06"],
         ["Break", None, time(8, 30), time(8, 45), None, None, None],
-        [2, "B", time(9), time(9, 10), 23, 4, "09:00-10:00; 14:00-15:00"],
+        [2, "B", time(9), time(9, 10), wait, 4, "09:00-10:00; 14:00-15:00"],
         ["End", "west", time(9, 21), time(9, 21), None, 0, None],
     ]
 
@@ -52,7 +53,7 @@ def test_a_vehicles_sheet_has_its_times_windows_loads_and_break(book_of):
 def test_the_overview_sums_the_day_up_and_lists_the_unserved(book_of):
     sheet = book_of(monday(priced=True), plan=0)["Overview"]
     anna, _, total, *_, unserved = table(sheet)
-    names = "vehicle", "stops", "departure", "end", "duration", "break", "distance_km", "cost"
+    names = "vehicle", "stops", "departure", "end", "duration", "break", "km", "cost"
     figures = [ANNA, 2, time(8, 1), time(9, 21), timedelta(minutes=80), time(8, 30), 2.2, 80]
     assert [anna[name] for name in names] == figures
     assert (total["stops"], total["driving"]) == (5, timedelta(minutes=38))
@@ -93,8 +94,10 @@ def test_every_sheet_is_set_up_for_reading_and_printing(book_of):
         assert sheet.freeze_panes == "A4" and sheet.print_title_rows == "$1:$3"
         assert sheet.sheet_properties.pageSetUpPr.fitToPage
         assert (sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight) == (1, 0)
-        for cell in sheet[3]:
-            assert sheet.column_dimensions[cell.column_letter].width > len(cell.value)
+    # The note on B's street takes several lines.
+    anna = sheet.parent["Anna_1"]
+    assert anna.column_dimensions["C"].width > len("Bäckerei Weiß")
+    assert anna.row_dimensions[7].height >= 4 * anna.row_dimensions[4].height
 
 
 @given(st.lists(st.text("aAß'/ (2)🚚", min_size=1, max_size=40), unique=True, max_size=8))
@@ -116,7 +119,7 @@ def test_vehicles_of_any_name_read_back(tmp_path):
 
 
 def test_it_reads_back_after_rows_were_moved(cli):
-    cli("gen", "--network", "sample", "--n", 12, "--k", 3, "--capacity", 12)
+    cli("gen", "--network", "sample", "--n", 12, "--k", 3)
     cli("solve", "--generations", 1)
     cli("export", "-o", "drivers.xlsx")
     book, routes = load_workbook("drivers.xlsx"), list(Result.load("out").plan().routes)
@@ -142,7 +145,7 @@ def test_a_day_with_a_break_reads_back(tmp_path):
 
 def test_a_benchmark_has_costs_and_no_times(book_of):
     book = book_of(benchmark(coordinates=False), plan=0)
-    assert list(table(book["1"])[0]) == ["sequence", "id", "demand", "aboard"]
+    assert list(table(book["1"])[0]) == ["no.", "id", "demand", "aboard"]
     assert table(book["Overview"])[0]["cost"] == 200
 
 
