@@ -7,19 +7,21 @@ import click
 import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks.cvrplib import pyvrp_gap, read_benchmarks, roadvrp_gap
+from benchmarks.cvrplib import hgs_gap, pyvrp_gap, read_benchmarks, roadvrp_gap, rounding_option
 
 SOLVERS = {
     "roadvrp": (partial(roadvrp_gap, preset="tuned"), "#0072b2", "o"),
     "PyVRP": (partial(pyvrp_gap), "#d55e00", "s"),
-    "roadvrp --preset paper": (partial(roadvrp_gap, preset="paper"), "#666666", "^"),
+    "HGS": (partial(hgs_gap), "#009e73", "^"),
+    "paper": (partial(roadvrp_gap, preset="paper"), "#666666", "v"),
 }
 
 
 def draw(limits: tuple[float, ...], gaps: dict[str, list[float]], title: str) -> Figure:
     figure = Figure((7, 4), layout="constrained")
     axes = figure.subplots()
-    for name, (_, colour, marker) in SOLVERS.items():
+    for name in gaps:
+        _, colour, marker = SOLVERS[name]
         axes.loglog(limits, gaps[name], color=colour, marker=marker, label=name)
         is_worst = gaps[name][-1] == max(own[-1] for own in gaps.values())
         for limit, gap in zip(limits, gaps[name], strict=True):
@@ -40,7 +42,7 @@ def draw(limits: tuple[float, ...], gaps: dict[str, list[float]], title: str) ->
     axes.yaxis.set_minor_formatter(lambda value, _: f"{value:g}%" * (f"{value:e}"[0] in "25"))
     axes.spines[["top", "right"]].set_visible(False)
     axes.margins(y=0.1)
-    figure.legend(loc="outside lower center", ncols=len(SOLVERS), frameon=False)
+    figure.legend(loc="outside lower center", ncols=len(gaps), frameon=False)
     return figure
 
 
@@ -49,11 +51,29 @@ def draw(limits: tuple[float, ...], gaps: dict[str, list[float]], title: str) ->
 @click.option("--seconds", "limits", type=float, multiple=True, default=(0.3, 1, 3, 10))
 @click.option("--seed", default=1)
 @click.option("-o", "--output", type=click.Path(path_type=Path), default="quality.png")
-def main(folder: Path, limits: tuple[float, ...], seed: int, output: Path) -> None:
+@click.option(
+    "--solver",
+    "solvers",
+    type=click.Choice(list(SOLVERS)),
+    multiple=True,
+    default=("roadvrp", "PyVRP", "HGS"),
+)
+@rounding_option
+def main(
+    folder: Path,
+    limits: tuple[float, ...],
+    seed: int,
+    output: Path,
+    solvers: tuple[str, ...],
+    rounding: str,
+) -> None:
     """Plot the mean gap on FOLDER's instances. Each time limit is a run of its own."""
-    cases, gaps = read_benchmarks(folder), {}
-    for name, (gap, _, _) in SOLVERS.items():
-        gaps[name] = [float(np.mean([gap(one, limit, seed) for one in cases])) for limit in limits]
+    cases, gaps = read_benchmarks(folder, rounding), {}
+    for name in solvers:
+        gap = SOLVERS[name][0]
+        gaps[name] = [
+            float(np.nanmean([gap(one, limit, seed) for one in cases])) for limit in limits
+        ]
         click.echo(f"{name:24}" + "".join(f"{value:8.2f}%" for value in gaps[name]))
     sizes = f"{cases[0].problem.customers:,} to {cases[-1].problem.customers:,} customers"
     draw(limits, gaps, f"Cost alone on {len(cases)} instances of {sizes}").savefig(output, dpi=130)

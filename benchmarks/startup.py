@@ -27,10 +27,14 @@ def main(network: str) -> None:
         run(ROADVRP, "gen", "--n", 75, "--k", 5, "--network", network)
         first = run(ROADVRP, "solve").seconds
         warm, libraries = typical(ROADVRP, "solve"), typical("-c", LIBRARIES)
+        run(ROADVRP, "example")
+        run(ROADVRP, "import", "day.xlsx", "--network", "sample")
+        first_day, warm_day = (run(ROADVRP, "solve", "--generations", 1).seconds for _ in range(2))
         for label, ours, peer in (
             ("--help", typical(ROADVRP, "--help"), typical("-c", CLICK)),
             ("solve", warm, libraries),
             ("compiling, once", first - warm, libraries),
+            ("and for a day", first_day - warm_day, libraries),
         ):
             click.echo(f"{label:16} {ours:6.2f} s  {ours / peer:5.1f} × the imports alone")
 

@@ -2,6 +2,7 @@
 
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import replace
 from random import Random
 
 import click
@@ -18,16 +19,24 @@ from roadvrp.search.tuned.objectives import Objective
 from roadvrp.search.tuned.trajectory import ParallelAnnealing
 
 ROUTE_LENGTH = 15
-STEPS = 2_000_000
+STEPS = 1_000_000
 
 
-def scattered(stops: int) -> Problem:
-    xy = np.random.default_rng(0).uniform(-1, 1, (stops, 2)) * stops**0.5
+def scattered(stops: int, windows: bool = False) -> Problem:
+    """Spread stops evenly. With `windows`, each may be served in a quarter of the day."""
+    rng = np.random.default_rng(0)
+    xy = rng.uniform(-1, 1, (stops, 2)) * stops**0.5
     xy[0] = 0
     demand = np.r_[0.0, np.ones(stops - 1)]
-    return Problem.capacitated(
+    problem = Problem.capacitated(
         "scattered", cdist(xy, xy), demand, ROUTE_LENGTH, stops // ROUTE_LENGTH, Sites(xy)
     )
+    if not windows:
+        return problem
+    day = 5 * ROUTE_LENGTH
+    opens = 2 * stops**0.5 + rng.uniform(0, 0.75 * day, stops)
+    rules = {stop: ((opens[stop], opens[stop] + day / 4),) for stop in range(1, stops)}
+    return replace(problem, windows=rules, fleet="free")
 
 
 def step_microseconds(problem: Problem) -> float:
@@ -42,28 +51,35 @@ def step_microseconds(problem: Problem) -> float:
         return (time.perf_counter() - start) / STEPS * 1e6
 
 
-def search_seconds(stops: int, threads: int = 1) -> float:
-    return search(scattered(stops), "mssc", generations=20, threads=threads).search_seconds
+def search_seconds(stops: int, windows: bool, threads: int = 1) -> float:
+    problem = scattered(stops, windows)
+    return search(problem, "mssc", generations=20, threads=threads).search_seconds
 
 
-def speed_ups(stops: int, pool: ProcessPoolExecutor) -> tuple[float, float]:
-    """Of two threads, and of two separate processes, which is all that the machine can give.
+def speed_ups(stops: int, windows: bool, pool: ProcessPoolExecutor) -> tuple[float, float]:
+    """Measure the gain of two threads, and of two processes, which is all the machine can give.
 
     A seed fixes the work, so a ratio of times is a ratio of speeds.
     """
-    one, two = search_seconds(stops), search_seconds(stops, threads=2)
-    return one / two, sum(one / each for each in pool.map(search_seconds, [stops, stops]))
+    one, two = search_seconds(stops, windows), search_seconds(stops, windows, threads=2)
+    apart = pool.map(search_seconds, [stops] * 2, [windows] * 2)
+    return one / two, sum(one / each for each in apart)
 
 
 @click.command()
-def main() -> None:
+@click.option("--windows", is_flag=True, help="Give every stop a time window.")
+@click.option("--repeats", default=9, show_default=True, help="Of the runs on threads.")
+def main(windows: bool, repeats: int) -> None:
     """Time steps at a fixed route length, then the same searches on one thread and on two."""
-    times = {stops: step_microseconds(scattered(stops)) for stops in (1_020, 3_000, 10_020)}
+    times = {
+        stops: step_microseconds(scattered(stops, windows)) for stops in (1_020, 3_000, 10_020)
+    }
     for stops, each in times.items():
         click.echo(f"{stops:6,} stops: {each:.2f} µs a step, {each / times[1_020]:.2f} × the first")
     with ProcessPoolExecutor(2) as pool:
         for stops in (75, 1_020):
-            threads, processes = np.median([speed_ups(stops, pool) for _ in range(9)], axis=0)
+            gains = [speed_ups(stops, windows, pool) for _ in range(repeats)]
+            threads, processes = np.median(gains, axis=0)
             click.echo(
                 f"{stops:6,} stops: two threads do {threads:.2f} × the work of one, "
                 f"two processes {processes:.2f} ×"

@@ -1,0 +1,176 @@
+"""The plain evaluator, beside a simulation of every minute at which a route could leave."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from roadvrp import InputError, Instance, Stop, TravelMatrix, VehicleType
+from roadvrp.errors import InfeasibleError
+from roadvrp.problem.evaluation import evaluate_route, plan_faults
+from roadvrp.problem.feasibility import check_solvable, unservable_stops, why_left_out
+from roadvrp.problem.problem import Problem, path_of
+from tests.days import HOUR, random_day, random_instance
+
+TIME_RULES = {"window", "shift", "break", "duration"}
+
+
+def simulated_end(problem, kind, route, now, break_leg):
+    """Drive minute by minute. The break starts as soon as it may on its leg."""
+    path = path_of(kind, route)
+    for leg, stop in enumerate([*route, None]):
+        left = problem.travel[path[leg], path[leg + 1]] if leg + 1 < len(path) else 0
+        if leg == break_leg:
+            while now < kind.break_window[0]:
+                now, left = now + 60, max(left - 60, 0)
+            if now > kind.break_window[1]:
+                return math.inf
+            now += kind.break_seconds
+        now += left
+        windows = problem.windows.get(stop, [(0, math.inf)])
+        now = min((max(now, opens) for opens, closes in windows if now <= closes), default=math.inf)
+        now += problem.service.get(stop, 0)
+    return now
+
+
+def simulated_best(problem, kind, route):
+    opens, closes = kind.shift or (0, math.inf)
+    found = []
+    for leaves in range(int(opens), int(min(closes, 20 * HOUR)) + 1, 60):
+        end = simulated_end(problem, kind, route, leaves, None)
+        if kind.break_window and leaves < kind.break_window[1] < end < math.inf:
+            end = min(simulated_end(problem, kind, route, leaves, n) for n in range(len(route) + 1))
+        if end <= min(closes, leaves + (kind.max_seconds or math.inf)) and end < math.inf:
+            found.append((end - leaves, leaves))
+    return min(found, default=None)
+
+
+@given(st.integers(0, 100_000), st.integers(1, 4), st.booleans())
+@settings(max_examples=150)
+def test_a_route_leaves_at_the_first_of_the_times_that_make_it_shortest(seed, size, lorry):
+    problem = random_day(seed, vehicles=1)
+    stops = np.random.default_rng(seed).permutation(6)[:size] + problem.depots
+    route = sorted(stops.tolist(), key=lambda stop: problem.windows.get(stop, [(0, 0)])[0])
+    trip = evaluate_route(problem, problem.vehicles[lorry], route)
+    best = simulated_best(problem, trip.vehicle.type, route)
+    assert (best is None) == any(fault.rule in TIME_RULES for fault in trip.faults)
+    assert best in (None, (trip.schedule.duration, trip.schedule.departure))
+
+
+def line(*stops, **rules):
+    """A depot and stops ten minutes and five kilometres apart, for one van."""
+    places = [
+        Stop("yard", 0, 0, 0),
+        *(Stop(f"s{n}", n / 100, 0, **own) for n, own in enumerate(stops, 1)),
+    ]
+    apart = np.abs(np.subtract.outer(*[np.arange(len(places))] * 2))
+    matrix = TravelMatrix(600 * apart, 5000 * apart)
+    instance = Instance(
+        "line", None, None, places, vehicle_types=[VehicleType("van", **rules)], matrix=matrix
+    )
+    return Problem.of(instance, matrix.seconds, "seconds", matrix.metres)
+
+
+def trip_through(problem):
+    return evaluate_route(problem, problem.vehicles[0], range(1, len(problem.demand)))
+
+
+MORNING = (8 * HOUR, 12 * HOUR)
+
+
+@pytest.mark.parametrize(
+    ("stop", "rules", "fault", "reason"),
+    [
+        (
+            {"windows": [(7 * HOUR, 8 * HOUR - 120)]},
+            {"shift": MORNING},
+            "reaches 's1' 12 minutes late, at 08:10",
+            "cannot be reached before 08:10",
+        ),
+        ({"skills": ["cold"]}, {}, "lacks the skill 'cold'", "no vehicle has the skill cold"),
+        ({"pickup": 7}, {"capacity": 5}, "carries 7 after 's1'", "fits no vehicle"),
+        ({"loads": {"pallets": 3}}, {"capacities": {"pallets": 2}}, "3 pallets", "3 pallets"),
+        ({"service_minutes": 230}, {"shift": MORNING}, "ends 10 minutes after", "ends 10 minutes"),
+        ({}, {"max_seconds": 900}, "takes 5 minutes more than its limit", "5 minutes more"),
+        ({}, {"max_metres": 8000}, "drives 10 km, above its limit of 8 km", "drives 10 km"),
+    ],
+)
+def test_each_broken_rule_is_named_with_its_size(stop, rules, fault, reason):
+    problem = line({"demand": 1, **stop}, **rules)
+    (told,) = plan_faults(problem, [trip_through(problem)])
+    assert fault in told
+    assert reason in unservable_stops(problem)[1]
+    with pytest.raises(InfeasibleError, match=r"(?s)'s1'.*allow_unserved"):
+        check_solvable(problem)
+
+
+def test_money_is_the_fixed_cost_and_both_rates_with_waiting_paid():
+    early, late = ({"demand": 1, "windows": [(hour * HOUR,) * 2]} for hour in (9, 10))
+    problem = line(early, late, fixed_cost=45, cost_per_hour=30, cost_per_km=0.5)
+    assert trip_through(problem).cost == pytest.approx(45 + 1.5 * 30 + 20 * 0.5)
+
+
+def test_an_open_route_ends_with_its_last_service():
+    trip = trip_through(line({"demand": 1, "service_minutes": 5}, end=None))
+    assert (trip.cost, trip.schedule.duration, trip.path) == (600, 900, (0, 1))
+
+
+def test_a_night_shift_reaches_the_windows_and_the_break_of_the_next_morning():
+    stop = {"demand": 1, "windows": [(HOUR, 2 * HOUR)], "service_minutes": 120}
+    rules = {"break_window": (HOUR // 2, HOUR), "break_seconds": 600}
+    trip = trip_through(line(stop, shift=(22 * HOUR, 30 * HOUR), **rules))
+    assert not trip.faults and trip.schedule.departure == 25 * HOUR
+
+
+@pytest.mark.parametrize(
+    ("rules", "reason"),
+    [
+        ({"capacity": 1}, "is full"),
+        ({"max_stops": 1}, "is at its limit of stops"),
+        ({"max_seconds": 3000}, "has no time to spare"),
+    ],
+)
+def test_a_stop_that_did_not_fit_is_told_which_limit_to_raise(rules, reason):
+    problem = line(*[{"demand": 1, "service_minutes": 8}] * 2, **rules)
+    trips = [evaluate_route(problem, problem.vehicles[0], [1])]
+    assert why_left_out(problem, trips, 2).endswith(reason)
+
+
+def test_a_plan_must_serve_each_stop_exactly_once():
+    problem = line(*[{"demand": 1}] * 3, count=2)
+    trips = [evaluate_route(problem, vehicle, [1, 2]) for vehicle in problem.vehicles]
+    missed, *twice = plan_faults(problem, trips)
+    assert "misses 1 stop: 's3'" in missed and len(twice) == 2
+    assert plan_faults(replace(problem, allow_unserved=True), trips[:1], [3]) == []
+
+
+@given(st.integers(0, 10_000))
+@settings(max_examples=20)
+def test_a_day_is_stored_whole_in_format_2(tmp_path_factory, seed):
+    path, instance = tmp_path_factory.mktemp("day") / "day.json", random_instance(seed)
+    instance.save(path)
+    assert Instance.load(path) == instance
+    assert '"format": 2' in path.read_text()
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: Stop("a", 0, 0, 1, windows=[(10, 5)]), "window of stop 'a'"),
+        (lambda: Stop("a", 0, 0, 1, skills=[3]), "skills of stop 'a'"),
+        (lambda: VehicleType("van", break_seconds=60), "both a window and a length"),
+        (lambda: VehicleType("van", 0), "count of vehicle 'van'"),
+        (lambda: TravelMatrix([[0, 1], [-1, 0]]), "0 or more"),
+        (lambda: TravelMatrix([[0, 1]]), "square"),
+        (lambda: line({"demand": 1, "pinned_to": ["lorry"]}), "pinned to 'lorry'"),
+        (lambda: line({"demand": 1}, end=1), "at a depot"),
+        (lambda: replace(random_instance(0), vehicles=3), "either `vehicle_types`"),
+        (lambda: replace(random_instance(0), network=3), "`network` must be"),
+    ],
+)
+def test_a_wrong_value_is_named(make, message):
+    with pytest.raises(InputError, match=message):
+        make()
