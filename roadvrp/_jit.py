@@ -48,15 +48,6 @@ def shared_kernel(function: Function) -> Function:
     return cast(Function, link_only(function, inline=False))
 
 
-def is_compiled(function: Callable[..., Any]) -> bool:
-    """Tell whether a first call will be quick, because the kernel is in memory or in the cache."""
-    if getattr(function, "signatures", True):
-        return True
-    source = inspect.unwrap(function)
-    target = _cache_folder_for(Path(inspect.getfile(source)).parent)
-    return target is not None and any(target.glob(f"*/*.{source.__name__}-*.nbc"))
-
-
 @contextmanager
 def compilation_progress(shown: bool = True) -> Iterator[None]:
     """Say so if a kernel has to be compiled within the block, and again every few seconds."""

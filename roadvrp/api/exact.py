@@ -14,6 +14,7 @@ from roadvrp.problem.criteria import Criterion
 from roadvrp.problem.fleet import Fleet
 from roadvrp.problem.front import DEFAULT_MAX_EXTRA, Front, Plan, thinned
 from roadvrp.problem.problem import LegTable, Problem
+from roadvrp.search.reporting import Reporter
 
 _STAND_IN_GENERATIONS = 5
 
@@ -87,18 +88,19 @@ def solve_exact(
             )
 
     front = exact_front(problem, criterion, time_limit, report if progress else None)
-    if not front.plans:
-        front = _stand_in(problem, front)
-    front = replace(front, plans=tuple(thinned(front.plans)))
+    if front.plans:
+        front = replace(front, plans=Reporter(problem, criterion).named(thinned(front.plans)))
+    else:
+        front = _stand_in(problem, front, progress)
     return finish(problem, router, front, max_extra)
 
 
-def _stand_in(problem: Problem, empty: Front) -> Front:
+def _stand_in(problem: Problem, empty: Front, progress: bool) -> Front:
     """Search for a few plans, since the model holds no feasible one until its last cut."""
     from roadvrp.search.driver import search
 
     warn("The exact solver stopped before it had a plan. These come from a short search, unproved.")
-    found = search(problem, empty.criterion, generations=_STAND_IN_GENERATIONS)
+    found = search(problem, empty.criterion, generations=_STAND_IN_GENERATIONS, progress=progress)
     return replace(
         empty,
         plans=tuple(replace(plan, proved=False) for plan in found.plans),

@@ -6,10 +6,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
-from roadvrp._jit import compilation_progress
 from roadvrp._parallel import usable_cores
 from roadvrp.api.finishing import check_max_extra, finish
 from roadvrp.api.opening import ProblemOptions, open_problem, with_drivers
@@ -24,8 +23,10 @@ from roadvrp.errors import (
     warn,
 )
 from roadvrp.graph.router import Router
+from roadvrp.problem.criteria import Criterion
 from roadvrp.problem.fleet import Fleet
 from roadvrp.problem.front import Front
+from roadvrp.problem.paths import DrivenPaths
 from roadvrp.problem.problem import Problem
 from roadvrp.search import driver
 from roadvrp.study.runs import RECORD_FILE, Job, Settings
@@ -39,6 +40,8 @@ class _Opened(NamedTuple):
     problem: Problem
     router: Router | None
     own_fleet: Fleet
+    # Remembers them, since every seed needs the same.
+    paths_for: Callable[[Criterion], DrivenPaths | None]
 
 
 def unfinished(jobs: Sequence[Job], overwrite: bool = False) -> list[Job]:
@@ -139,10 +142,12 @@ class _Dispatcher:
                 generations=job.settings.generations,
                 time_limit=job.settings.time_limit,
                 seed=job.seed,
-                paths=crossing_paths(opened.problem, opened.router, job.criterion),
                 threads=self._workers.threads_a_run,
+                paths=opened.paths_for(job.criterion),
+                # All workers compile at the same time, and one is enough to say so.
+                progress=not self._started,
             )
-            task = partial(_on_worker, search, self._spelling, is_first=not self._started)
+            task = partial(_on_worker, search, self._spelling)
             self._running[self._workers.submit(task)] = job, opened
             self._started += 1
 
@@ -154,7 +159,8 @@ class _Dispatcher:
                 own, router = open_problem(job.source, self._options, threads=self._threads)
                 problem = replace(own, fleet=job.settings.fleet or own.fleet)
                 problem = with_drivers(problem, self._options.without)
-                self._opened[job.label] = _Opened(problem, router, own.fleet)
+                paths_for = cache(partial(crossing_paths, problem, router))
+                self._opened[job.label] = _Opened(problem, router, own.fleet, paths_for)
             except Exception as error:
                 self._opened[job.label] = _reason(error)
         return self._opened[job.label]
@@ -178,13 +184,10 @@ class _Dispatcher:
         return None
 
 
-def _on_worker(
-    search: Callable[[], Front], spelling: Spelling, is_first: bool
-) -> tuple[Front, list[str]]:
+def _on_worker(search: Callable[[], Front], spelling: Spelling) -> tuple[Front, list[str]]:
     """Search, and bring back the warnings, which nobody would see on a worker."""
     with (
         spelling_options(spelling),
-        compilation_progress(shown=is_first),
         warnings.catch_warnings(record=True, action="always", category=RoadVRPWarning) as caught,
     ):
         return search(), [str(warning.message) for warning in caught]

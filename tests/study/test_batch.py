@@ -96,6 +96,15 @@ def test_the_options_that_say_what_the_problem_is_reach_the_search(cli, vrp, in_
     assert "1 of 1 runs were finished before" in cli("batch", *words).stderr
 
 
+def test_crossings_on_streets_are_searched_as_solve_does(cli):
+    cli("gen", "--n", 12, "--k", 3, "--network", "sample", "-o", "town.json")
+    alone = roadvrp.solve("town.json", criterion="crossings", generations=2).front.plans
+    cli("batch", "town.json", "--criteria", "crossings", "--generations", 2)
+    assert read_front(Path("runs/town/crossings-seed0/front.json")).plans == alone
+    cli("tables")
+    assert "crossings turns" in Path("runs/tables-text/README.md").read_text("utf-8")
+
+
 def test_a_failure_in_another_process_spells_flags(cli, vrp):
     assert "Raise --k" in cli("batch", vrp("overfull.vrp", fill=1.5), *ONE, ok=False).stderr
 

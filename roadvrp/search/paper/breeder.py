@@ -8,26 +8,27 @@ from roadvrp._arrays import Ints
 from roadvrp.problem.criteria import Criterion
 from roadvrp.problem.problem import Problem
 from roadvrp.search.individual import Individual
-from roadvrp.search.paper.brood import OVERLOAD, conceive, improve
 from roadvrp.search.paper.constructions import clarke_wright, mole_jameson, sweep
-from roadvrp.search.paper.descent import Penalty
-from roadvrp.search.paper.layout import blank_rows
-from roadvrp.search.paper.model import build_model
-from roadvrp.search.paper.split import split
+from roadvrp.search.paper.descent import OVERLOAD, Penalty, improve
+from roadvrp.search.paper.genetic import make_children, split
+from roadvrp.search.paper.model import blank_rows, build_model
 from roadvrp.search.rng import shuffle, stream
 from roadvrp.search.run import Run
 
-# A brood is one task with one random stream, so its size must not depend on the threads.
-_BROOD = 5
+# A task has one random stream, so its size must not depend on the threads.
+_CHILDREN_A_TASK = 5
 # The price of overload in the descent and in each repair, in mean legs per mean demand.
 _PENALTIES = (1.0, 10.0, 1e4)
 
 
 def default_generations(problem: Problem) -> int:
+    """Return the paper's number: 400 on its benchmark files, and 800 on roads."""
     return 400 if problem.cost_unit == "distance" else 800
 
 
 class PaperBreeder:
+    """Makes plans for NSGA-II as section 4 of the paper does."""
+
     # The paper does not give it. Its largest front has 18 plans.
     population_size = 20
 
@@ -45,7 +46,7 @@ class PaperBreeder:
         tour = self._random_tour(0)
         rows = blank_rows(self._model, 1)
         split(self._model, tour, rows[0])
-        conceive(self._model, tour[None], rows[:0], stream(0))
+        make_children(self._model, tour[None], rows[:0], stream(0))
         improve(self._model, rows, np.empty((1, 3)), self._penalties[0], 1, 1)
 
     def first_population(self, starts: Sequence[Individual]) -> list[Individual]:
@@ -56,7 +57,7 @@ class PaperBreeder:
             *([] if xy is None else [lambda: sweep(model, xy)]),
         ]
 
-        def founder(number: int) -> list[Individual]:
+        def first_plan(number: int) -> list[Individual]:
             if number and self._run.over:
                 return []
             if number < len(heuristics):
@@ -65,25 +66,25 @@ class PaperBreeder:
                 tour = self._random_tour(number)
             rows = blank_rows(model, 1)
             split(model, tour, rows[0])
-            return self._educate(rows)
+            return self._improved(rows)
 
-        founders = self._run.map(founder, range(self.population_size))
-        return [*starts, *(one for found in founders for one in found)]
+        made = self._run.map(first_plan, range(self.population_size))
+        return [*starts, *(one for found in made for one in found)]
 
     def offspring(self, population: Sequence[Individual]) -> list[Individual]:
         tours = np.concatenate([parent.tour for parent in population])
         parents = tours[tours >= 0].astype(np.uint32).reshape(len(population), -1)
 
-        def brood(number: int) -> list[Individual]:
+        def children_of(number: int) -> list[Individual]:
             if self._run.over:
                 return []
-            rows = blank_rows(self._model, _BROOD)
+            rows = blank_rows(self._model, _CHILDREN_A_TASK)
             rng = stream(self._run.seed, self._run.generation, number)
-            conceive(self._model, parents, rows, rng)
-            return self._educate(rows)
+            make_children(self._model, parents, rows, rng)
+            return self._improved(rows)
 
-        broods = self._run.map(brood, range(self.population_size // _BROOD))
-        return [child for children in broods for child in children]
+        made = self._run.map(children_of, range(self.population_size // _CHILDREN_A_TASK))
+        return [child for children in made for child in children]
 
     def answer(self, population: Sequence[Individual]) -> list[Individual]:
         return list(population)
@@ -93,7 +94,7 @@ class PaperBreeder:
         shuffle(stream(self._run.seed, number), tour, len(tour))
         return tour
 
-    def _educate(self, rows: Ints) -> list[Individual]:
+    def _improved(self, rows: Ints) -> list[Individual]:
         """Descend from each row, then repair overloads. If the run ends, keep the rows reached."""
         scores = np.empty((len(rows), 3))
         for penalty in self._penalties:

@@ -12,7 +12,7 @@ _SAVINGS_EACH = 100
 
 
 def clarke_wright(model: Model) -> list[list[int]]:
-    """Join the end of one route to the start of another, the greatest saving first."""
+    """Merge routes by savings: the end of one to the start of another, the best first."""
     symmetric = np.array_equal(model.cost, model.cost.T)
     route_of = {stop: [stop] for stop in range(1, len(model.demand))}
     load_of = dict(enumerate(model.demand.tolist()))
@@ -67,7 +67,7 @@ def mole_jameson(model: Model, over: Callable[[], bool] = lambda: False) -> list
 
 
 def sweep(model: Model, xy: Floats) -> list[list[int]]:
-    """Gillett and Miller: turn a ray about the depot from the widest gap, filling each vehicle."""
+    """Fill each vehicle as a ray turns about the depot from the widest gap (Gillett and Miller)."""
     east, north = (xy[1:] - xy[0]).T
     angles = np.arctan2(north, east)
     order = np.argsort(angles, kind="stable")

@@ -4,20 +4,33 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadvrp._arrays import Floats, Ints
 from roadvrp._jit import inner_kernel, kernel
-from roadvrp.search.paper.compactness import Block, worsens
-from roadvrp.search.paper.layout import Layout, size
-from roadvrp.search.paper.model import Model, excess
+from roadvrp.search.paper.model import (
+    Layout,
+    Model,
+    excess,
+    lay_out,
+    size,
+    total_clustering,
+    total_cost,
+    total_overload,
+)
 from roadvrp.search.paper.moves import (
     NEIGHBOURHOODS,
     REINSERTION,
     TWO_OPT,
+    Block,
     block_lengths,
     exchange,
     may_trade,
     partners,
     reverse,
+    worsens,
 )
+
+# The columns of `improve`'s scores.
+COST, CLUSTERING, OVERLOAD = range(3)
 
 
 class Penalty(NamedTuple):
@@ -25,6 +38,27 @@ class Penalty(NamedTuple):
 
     weight: float
     repair: bool
+
+
+@kernel
+def improve(
+    model: Model, rows: Ints, scores: Floats, penalty: Penalty, done: int, budget: int
+) -> int:
+    """Descend from each row after the first `done`, and score it. Return how many are done now.
+
+    A repair passes over the feasible rows.
+    """
+    for child in range(done, len(rows)):
+        if penalty.repair and not scores[child, OVERLOAD]:
+            continue
+        plan = lay_out(model, rows[child])
+        budget = descend(model, plan, penalty, budget)
+        scores[child, COST] = total_cost(model, plan)
+        scores[child, CLUSTERING] = total_clustering(model, plan)
+        scores[child, OVERLOAD] = total_overload(model, plan)
+        if not budget:
+            return child
+    return len(rows)
 
 
 @kernel

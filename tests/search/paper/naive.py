@@ -4,7 +4,7 @@ from itertools import combinations, groupby, pairwise, permutations
 
 import numpy as np
 
-from roadvrp.search.paper.layout import blank_rows
+from roadvrp.search.paper.model import blank_rows
 
 
 def row_of(model, routes):

@@ -10,6 +10,7 @@ from roadvrp.problem.criteria import CLUSTERING_CRITERIA
 from roadvrp.problem.evaluation import score
 from roadvrp.problem.fleet import FLEETS
 from roadvrp.problem.front import strict_front
+from roadvrp.problem.problem import Problem
 from roadvrp.problem.sites import Sites
 from roadvrp.search.driver import search
 from roadvrp.search.nsga2 import evolve
@@ -60,13 +61,14 @@ def test_the_smallest_problems(customers, vehicles, criterion):
 def test_no_demand_no_distance_and_no_coordinates():
     problem = random_problem()
     nothing = np.zeros_like(problem.whole_travel)
-    problem = replace(problem, cost=nothing, demand=nothing[0], sites=Sites(None, matrix=nothing))
+    problem = replace(problem, travel=nothing, demand=nothing[0], sites=Sites(None, matrix=nothing))
     (plan,) = solve(problem, "msc", 3)
     assert (plan.cost, len(plan.routes)) == (0, 3)
 
 
 def test_fractional_demands_fill_vehicles_to_the_brim():
-    problem = replace(random_problem(0, 12, 6), demand=np.r_[0, [0.1, 0.2] * 6], capacity=0.3)
+    plain = random_problem(0, 12, 6)
+    problem = Problem.capacitated("", plain.travel, np.r_[0, [0.1, 0.2] * 6], 0.3, 6, plain.sites)
     assert {len(route) for plan in solve(problem, "dmin") for route in plan.routes} == {2}
 
 
@@ -83,12 +85,12 @@ def test_the_answer_is_the_last_population():
     assert len(answer) == PaperBreeder.population_size
 
 
-def test_a_run_that_is_over_gets_one_founder_and_no_children():
+def test_a_run_that_is_over_gets_one_plan_and_no_children():
     with ThreadPoolExecutor(1) as pool:
         breeder = PaperBreeder(random_problem(), "msc", Run(0, pool, interrupted=True))
-        founders = breeder.first_population([])
-        assert len(founders) == 1
-        assert breeder.offspring(founders) == []
+        first = breeder.first_population([])
+        assert len(first) == 1
+        assert breeder.offspring(first) == []
 
 
 def test_roads_get_twice_the_generations():

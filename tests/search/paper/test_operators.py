@@ -1,4 +1,3 @@
-from dataclasses import replace
 from functools import partial
 
 import numba
@@ -10,13 +9,10 @@ from hypothesis import strategies as st
 from roadvrp.problem.criteria import CLUSTERING_CRITERIA
 from roadvrp.problem.evaluation import score
 from roadvrp.problem.fleet import FLEETS
-from roadvrp.search.paper.brood import improve
-from roadvrp.search.paper.crossover import ordered, partially_mapped
-from roadvrp.search.paper.descent import Penalty
-from roadvrp.search.paper.layout import blank_rows, lay_out
-from roadvrp.search.paper.model import build_model
-from roadvrp.search.paper.mutation import mutate
-from roadvrp.search.paper.split import split
+from roadvrp.problem.problem import Problem
+from roadvrp.search.paper.descent import Penalty, improve
+from roadvrp.search.paper.genetic import mutate, ordered, partially_mapped, split
+from roadvrp.search.paper.model import blank_rows, build_model, lay_out
 from roadvrp.search.rng import stream
 from tests.problems import random_problem, route_cost
 from tests.search.paper import naive
@@ -112,8 +108,10 @@ def test_descent_pauses_when_its_budget_is_spent_and_resumes():
 
 
 def test_repair_trades_clustering_for_feasibility():
-    problem = random_problem(3, 12, 3)
-    problem = replace(problem, demand=np.minimum(problem.demand, 1), capacity=4.0)
+    plain = random_problem(3, 12, 3)
+    problem = Problem.capacitated(
+        "", plain.travel, np.minimum(plain.demand, 1), 4.0, 3, plain.sites
+    )
     model = build_model(problem, "mssc")
     rows = naive.row_of(model, [[1], [2], list(range(3, 13))])[None]
     scores = np.ones((1, 3))
