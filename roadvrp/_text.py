@@ -76,8 +76,7 @@ def _read(path: Path, size: int) -> bytes:
 
 def decode(path: Path, data: bytes, encoding: str | None = None, *, quiet: bool = False) -> str:
     """Return the text of the file at `path`. A guessed encoding is told, unless `quiet`."""
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
-    encoding = encoding or _unmarked_utf16(data[:200])
+    encoding = marked_encoding(data) or encoding or unmarked_utf16(data[:200])
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError as error:
@@ -98,7 +97,13 @@ def decode(path: Path, data: bytes, encoding: str | None = None, *, quiet: bool 
     return text
 
 
-def _unmarked_utf16(start: bytes) -> str | None:
+def marked_encoding(start: bytes) -> str | None:
+    """Return the encoding that a byte-order mark names, if the bytes start with one."""
+    return next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+
+
+def unmarked_utf16(start: bytes) -> str | None:
+    """Recognise UTF-16 by the zeros in every other byte."""
     even, odd = start[::2].count(0), start[1::2].count(0)
     if abs(even - odd) <= len(start) / 4:
         return None

@@ -12,7 +12,7 @@ from numpy.typing import DTypeLike
 from scipy.sparse import csr_array
 
 from roadvrp._arrays import Floats, Ints
-from roadvrp._parallel import usable_cores
+from roadvrp._parallel import map_threads, usable_cores
 from roadvrp._progress import progress_bar
 from roadvrp._wording import listing
 from roadvrp.errors import InputError, warn
@@ -23,9 +23,7 @@ from roadvrp.graph.readers.arcs import UNNUMBERED
 from roadvrp.graph.routing.directions import Guide
 from roadvrp.graph.routing.placing import moved_stops_note, place_stops
 from roadvrp.graph.routing.shortest import Report, Rows, engine_for
-from roadvrp.graph.routing.snapping import find_nodes, too_far
-from roadvrp.graph.routing.splitting import SplitNetwork
-from roadvrp.graph.routing.threads import map_threads
+from roadvrp.graph.routing.snapping import SplitNetwork, find_nodes, too_far
 from roadvrp.graph.sources.linking import network_of
 from roadvrp.problem.instance import Instance
 from roadvrp.problem.paths import DrivenPaths, Leg

@@ -62,7 +62,7 @@ def test_wrong_nodes_are_named(nodes, message):
 
 
 def test_gen_says_when_it_falls_back_on_the_sample_city(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("roadvrp.graph.sources.named.cache_folder", lambda: tmp_path)
+    monkeypatch.setattr("roadvrp.graph.sources.loading.cache_folder", lambda: tmp_path)
     assert "synthetic" in cli("gen", "--n", 8, "--k", 2).stderr
     assert len(Instance.load("instance.json").stops) == 8
     assert "DC" in cli("gen", "--n", 9, "--k", 2, "--network", "DC", ok=False).stderr

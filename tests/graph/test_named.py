@@ -3,7 +3,7 @@ import gzip
 import pytest
 
 from roadvrp import InputError, RoadVRPWarning, load_network
-from roadvrp.graph.sources import named
+from roadvrp.graph.sources import loading
 from roadvrp.graph.sources.loading import default_network
 from tests.networks import TIGER
 
@@ -14,8 +14,8 @@ PACKED = gzip.compress(TIGER.encode())
 def _nothing_on_disk(own_cache, tmp_path, monkeypatch):
     """A developer may keep real states in the checkout's graphs folder."""
     monkeypatch.chdir(tmp_path)
-    folders, checkout = named._folders, named._CHECKOUT_GRAPHS
-    monkeypatch.setattr(named, "_folders", lambda: [f for f in folders() if f != checkout])
+    folders, checkout = loading._folders, loading._CHECKOUT_GRAPHS
+    monkeypatch.setattr(loading, "_folders", lambda: [f for f in folders() if f != checkout])
 
 
 def test_a_state_is_downloaded_once(server, own_cache, capsys):

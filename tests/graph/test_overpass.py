@@ -102,3 +102,49 @@ def test_an_imported_day_keeps_its_streets_and_needs_no_server_again(server, cli
     shutil.rmtree(own_cache)
     assert Router(Instance.load()).times()[0, 1] == pytest.approx(66.8, abs=0.1)
     assert len(server.requests) == 1
+
+
+def error_page(reason):
+    text = (
+        '<?xml version="1.0"?><!DOCTYPE html><html xmlns="x"><body><p>The data is from OSM.</p>'
+        f'<p><strong style="color:#FF0000">Error</strong>: runtime error: {reason} </p></html>'
+    )
+    return 200, text.encode(), {}
+
+
+def test_an_error_page_gives_its_reason(server):
+    server.replies.append(error_page("open64: 2 No such file &amp; no luck"))
+    with pytest.raises(
+        InputError, match=r"\(Error: runtime error: open64: 2 No such file & no luck\)"
+    ):
+        load_network("osm", around=STOPS)
+
+
+def test_an_error_page_of_a_busy_server_is_waited_out(server, pauses):
+    server.replies += [error_page("The server is probably too busy to handle your request."), GOOD]
+    assert len(load_network("osm", around=STOPS).lonlat) == 4
+    assert pauses == [30]
+
+
+@pytest.mark.parametrize("status", [301, 302, 303, 307, 308])
+def test_a_redirect_keeps_the_query(server, status):
+    server.replies += [(status, b"", {"Location": "/moved"}), GOOD]
+    load_network("osm", around=STOPS)
+    (_, _, asked), (path, _, again) = server.requests
+    assert (path, again) == ("/moved", asked)
+    assert 'rel(bw.streets)["type"~"^restriction"]' in parse_qs(again)["data"][0]
+
+
+def test_endless_redirects_are_refused(server):
+    server.replies += [(302, b"", {"Location": "/"})] * 6
+    with pytest.raises(InputError, match="redirects without end"):
+        load_network("osm", around=STOPS)
+
+
+@pytest.mark.parametrize("around", [[(179.995, -17), (-179.995, -17)], [(-179.995, -17)]])
+def test_a_box_across_the_180th_meridian_is_asked_for_in_two_parts(server, around):
+    server.replies.append(GOOD)
+    load_network("osm", around=around)
+    query = parse_qs(server.requests[0][2])["data"][0]
+    assert ",-16.98,180.00)" in query
+    assert "(-17.02,-180.00,-16.98,-179.97)" in query

@@ -16,11 +16,11 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import Any, BinaryIO, TextIO
 
+from roadvrp._text import marked_encoding, unmarked_utf16
 from roadvrp.errors import InputError
 from roadvrp.graph import limits
 
 PACKING_SUFFIXES = (".gz", ".bz2", ".xz")
-_UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 _DECLARATION_BYTES = 100
 _SINGLE_FILES = {".gpkg", ".geojson", ".json", ".fgb", ".kml", ".gml", ".tab", ".csv"}
 # GDAL would take an OpenStreetMap file's railways and rivers for streets.
@@ -96,8 +96,7 @@ def open_text(path: Path) -> Iterator[TextIO]:
     """Open text with any line ends, in UTF-8, UTF-16 or the encoding that it declares."""
     with open_bytes(path) as stream:
         start = stream.peek(_DECLARATION_BYTES)[:_DECLARATION_BYTES]
-        unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(start.find(0), "utf-8-sig")
-        encoding = _stated_encoding(start) or unmarked
+        encoding = _stated_encoding(start) or unmarked_utf16(start) or "utf-8-sig"
         with io.TextIOWrapper(stream, encoding, errors="replace") as text:
             yield text
 
@@ -129,8 +128,8 @@ def _needs_recoding(path: Path) -> bool:
 
 def _stated_encoding(start: bytes) -> str | None:
     """Return what a byte-order mark or an XML declaration says, unless that is UTF-8."""
-    if start.startswith(_UTF16_MARKS):
-        return "utf-16"
+    if marked := marked_encoding(start):
+        return None if marked == "utf-8-sig" else marked
     if declared := re.match(rb"""<\?xml[^>]*\sencoding=["']([\w-]+)""", start):
         name = declared[1].decode()
         with suppress(LookupError, ValueError):

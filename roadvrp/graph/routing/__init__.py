@@ -1,7 +1,7 @@
 """From stops on a network to the fastest drives between them. Private: import from `roadvrp`.
 
-`snapping` finds each stop's street, and `splitting` gives it a node there. On OpenStreetMap's
-streets, `turns` then adds the rules of the road, and `serving` the ways to arrive and leave.
-`placing` runs these four. `shortest` searches the graph that they make, by `dijkstra`,
-`contraction` or `dissection`, and `directions` describes the paths that it finds.
+`snapping` gives each stop a node on its street. On OpenStreetMap's streets, `turns` then adds the
+rules of the road, and `serving` the ways to arrive and leave. `placing` runs these three.
+`shortest` searches the graph that they make, by `dijkstra`, `contraction` or `dissection`, and
+`directions` describes the paths that it finds.
 """

@@ -15,8 +15,8 @@ from scipy.sparse import csr_array
 
 from roadvrp._arrays import Bools, Floats, Ints
 from roadvrp._jit import kernel, lean_kernel
+from roadvrp._parallel import map_threads
 from roadvrp.graph.routing.dijkstra import Dijkstra, arcs_of
-from roadvrp.graph.routing.threads import map_threads
 
 Answer = TypeVar("Answer")
 

@@ -7,7 +7,7 @@ import numpy as np
 from roadvrp._arrays import Bools, Ints
 from roadvrp.graph.geodesy import headings, wrapped
 from roadvrp.graph.network import Network, find_arcs, street_table
-from roadvrp.graph.routing.splitting import SplitNetwork
+from roadvrp.graph.routing.snapping import SplitNetwork
 from roadvrp.graph.routing.turns import LEAST_TURN, neighbour_counts
 from roadvrp.problem.paths import Step
 

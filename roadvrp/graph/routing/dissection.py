@@ -16,8 +16,8 @@ from scipy.sparse import csr_array
 
 from roadvrp._arrays import Bools, Floats, Ints
 from roadvrp._jit import inner_kernel, lean_kernel
+from roadvrp._parallel import map_threads
 from roadvrp.graph.routing.dijkstra import arcs_of
-from roadvrp.graph.routing.threads import map_threads
 
 # Nodes in a cell that is not halved again.
 _LEAF = 320

@@ -14,12 +14,13 @@ from roadvrp.graph.routing.snapping import (
     SAME_PLACE,
     Snapper,
     Snaps,
+    SplitNetwork,
     arcs_within,
     depots_component,
     no_street_error,
+    split_streets,
     strong_components,
 )
-from roadvrp.graph.routing.splitting import SplitNetwork, split_streets
 from roadvrp.graph.routing.turns import expand, largest_legal_component
 from roadvrp.problem.paths import Parking
 

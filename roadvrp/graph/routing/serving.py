@@ -19,7 +19,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from roadvrp._arrays import Bools, Floats, Ints
-from roadvrp.graph.routing.splitting import SplitNetwork
+from roadvrp.graph.routing.snapping import SplitNetwork
 from roadvrp.graph.routing.turns import TurnGraph
 
 

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from roadvrp._arrays import Floats, Ints
-from roadvrp.graph.routing.threads import map_threads
+from roadvrp._parallel import map_threads
 
 if TYPE_CHECKING:
     from roadvrp.graph.routing.dijkstra import Dijkstra

@@ -14,7 +14,7 @@ from roadvrp._arrays import Bools, Floats, Ints
 from roadvrp.graph.geodesy import headings, wrapped
 from roadvrp.graph.network import Network, find_arcs, street_table
 from roadvrp.graph.readers.arcs import Rules
-from roadvrp.graph.routing.splitting import SplitNetwork
+from roadvrp.graph.routing.snapping import SplitNetwork
 
 # Seconds at realistic timing. A turn's are for a right angle, and grow with the angle.
 JUNCTION_SECONDS = 0.25

@@ -1,4 +1,7 @@
-"""From whatever names a road network to the `Network`, by way of a cache of parsed files."""
+"""From a file, a name or a graph to the `Network`, by way of a cache of parsed files.
+
+The names are those of the sample city and of the US states of the DIMACS Challenge.
+"""
 
 import hashlib
 import os
@@ -9,7 +12,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from roadvrp._files import cache_folder
+from roadvrp._files import cache_folder, replacing
 from roadvrp.errors import InputError, warn
 from roadvrp.graph.network import (
     Network,
@@ -20,8 +23,9 @@ from roadvrp.graph.network import (
     write_saved,
 )
 from roadvrp.graph.options import NetworkOptions, OptionsLike, as_options, changed, network_option
+from roadvrp.graph.readers.dimacs import read_tiger
 from roadvrp.graph.readers.formats import Kind, blaming, files_of, kind_of, read_arcs
-from roadvrp.graph.sources import named
+from roadvrp.graph.sources.downloading import check_online, download
 
 _MAX_CACHED = 16
 # A DIMACS file below this size is parsed in a few hundredths of a second.
@@ -29,6 +33,16 @@ _SMALL_BYTES = 500_000
 _OSM_OPTIONS = {"drive_on", "height", "width", "weight"}
 _GRAPH_OPTIONS = {"crs", "default_speed", "speed_unit"}
 _HARMLESS_OPTIONS = {"timing", "speed_factor", "overpass_url"}
+SAMPLE = "sample"
+TIGER_URL = "https://www.diag.uniroma1.it/~challenge9/data/tiger"
+
+_STATES = (
+    "AK AL AR AZ CA CO CT DC DE FL GA HI IA ID IL IN KS KY LA MA MD ME MI MN MO MS MT NC ND NE NH "
+    "NJ NM NV NY OH OK OR PA RI SC SD TN TX UT VA VT WA WI WV WY"
+)
+_SUFFIXES = (".tmp.gz", ".tmp", ".gr.gz", ".gr", ".osm.pbf", ".graphml")
+_HERE = Path(__file__).parents[1]
+_CHECKOUT_GRAPHS = _HERE.parents[1] / "graphs"
 
 
 def load_network(
@@ -85,9 +99,9 @@ def default_network(options: OptionsLike = None) -> Network:
     """Load Washington, DC; or where that cannot be had, the sample city, with a warning."""
     try:
         return load_network("DC", options)
-    except named.UnavailableError as error:
+    except _UnavailableError as error:
         warn(f"Using the synthetic sample city, not Washington, DC. {error}")
-        return load_network(named.SAMPLE, options)
+        return load_network(SAMPLE, options)
 
 
 def is_as_loaded(network: Network) -> bool:
@@ -97,8 +111,8 @@ def is_as_loaded(network: Network) -> bool:
 
 def read_source(source: str | os.PathLike[str], options: NetworkOptions) -> Network:
     """Read the network of a name or a file, without telling its notes."""
-    name = named.standard_name(str(source)) if _is_name(source) else None
-    path = named.locate(name) if name else Path(source).expanduser()
+    name = _standard_name(str(source)) if _is_name(source) else None
+    path = _locate(name) if name else Path(source).expanduser()
     with blaming(path):
         if not path.exists():
             raise InputError("There is no such network file.")
@@ -108,7 +122,7 @@ def read_source(source: str | os.PathLike[str], options: NetworkOptions) -> Netw
     network = sped_up(network, options.speed_factor)
     return replace(
         network,
-        name="synthetic-city" if name == named.SAMPLE else network.name,
+        name="synthetic-city" if name == SAMPLE else network.name,
         _source=name or path.absolute(),
         _options=options,
         _loaded_fingerprint=network.fingerprint,
@@ -120,8 +134,8 @@ def _is_name(source: str | os.PathLike[str]) -> bool:
     if not isinstance(source, str) or Path(source).name != source:
         return False
     path = Path(source)
-    is_known = named.is_known(named.standard_name(source))
-    return not (path.is_file() or (path.is_dir() and not is_known))
+    known = _is_known(_standard_name(source))
+    return not (path.is_file() or (path.is_dir() and not known))
 
 
 def _with_options(network: Network, options: NetworkOptions) -> Network:
@@ -196,3 +210,65 @@ def _forget_least_used(folder: Path) -> None:
     entries = sorted(folder.glob("*.npz"), key=lambda entry: entry.stat().st_mtime_ns)
     for entry in entries[:-_MAX_CACHED]:
         entry.unlink()
+
+
+class _UnavailableError(InputError):
+    """A state is neither on disk nor to be downloaded."""
+
+
+def _standard_name(name: str) -> str:
+    """Return a known name in its usual case, and any other as it is."""
+    return next(filter(_is_known, (name.upper(), name.lower())), name)
+
+
+def _is_known(name: str) -> bool:
+    """Tell whether a name is that of the sample city or of a state."""
+    return name in (SAMPLE, *_STATES.split())
+
+
+def _locate(name: str) -> Path:
+    """Find the file of a named network. A state that is not on disk is downloaded."""
+    if name == SAMPLE:
+        installed = _HERE / "sample-city.tmp.gz"
+        return installed if installed.exists() else _CHECKOUT_GRAPHS / installed.name
+    for folder in _folders():
+        for suffix in ("", *_SUFFIXES):
+            if (path := folder / f"{name}{suffix}").is_file():
+                return path
+    if not _is_known(name):
+        raise InputError(
+            f"There is no file or network {name!r}. Give a file, a US state's code such as DC, "
+            f"{SAMPLE!r} for a synthetic city, or 'osm' to download the streets around your stops."
+        )
+    return _download_state(name)
+
+
+def _folders() -> list[Path]:
+    own = os.environ.get("ROADVRP_GRAPHS")
+    first = [Path(own).expanduser()] if own else []
+    return [*first, Path("graphs"), _CHECKOUT_GRAPHS, cache_folder()]
+
+
+def _download_state(state: str) -> Path:
+    target = cache_folder() / f"{state}.tmp.gz"
+    url = f"{(os.environ.get('ROADVRP_TIGER_URL') or TIGER_URL).rstrip('/')}/{target.name}"
+    try:
+        check_online()
+        with replacing(target) as scratch:
+            download(url, scratch, target.name)
+            _check_download(scratch)
+    except InputError as error:
+        raise _UnavailableError(
+            f"The network {state} is not on this machine and could not be downloaded: "
+            f"{str(error).rstrip('.')}. To get it, save {url} in a folder named graphs here, or "
+            "in the folder that ROADVRP_GRAPHS names."
+        ) from error
+    return target
+
+
+def _check_download(path: Path) -> None:
+    """Check that a download parses, since no checksums are published."""
+    try:
+        build_network(**read_tiger(path, path.name))
+    except InputError as error:
+        raise InputError(f"what came is broken, and was not kept. {error}") from error

@@ -116,3 +116,42 @@ def test_refusals(graph, cause):
 def test_truncated_graphml(tmp_path):
     with pytest.raises(InputError, match=r"a\.graphml: It is cut short"):
         read(tmp_path / "a.graphml", "\n".join(nx.generate_graphml(curved_graph()))[:-40])
+
+
+@pytest.mark.parametrize(
+    "tags",
+    [
+        {"highway": "steps", "speed_kph": 36, "travel_time": 1},
+        {"highway": "['residential', 'footway']"},
+        {"highway": "pedestrian"},
+        {"highway": "track", "speed_kph": 20},
+        {"highway": "service", "access": "private"},
+        {"highway": "service", "access": ["permissive", "no"]},
+        {"highway": "primary", "maxheight": "2.5"},
+    ],
+)
+def test_edges_with_openstreetmaps_tags_follow_its_rules_for_cars(tags):
+    graph = pair(highway="residential")
+    graph.add_edge(2, 1, **tags)
+    with pytest.warns(RoadVRPWarning, match="1 edges are footways or closed"):
+        assert set(arcs(load_network(graph, {"height": 3}))) == {(1, 2)}
+
+
+@pytest.mark.parametrize(
+    ("edge", "seconds"),
+    [({"maxspeed": "36"}, 125), ({"speed_kph": 36}, 125), ({"travel_time": 9}, 9)],
+)
+def test_realistic_timing_slows_limits_and_keeps_a_stated_time(edge, seconds):
+    network = Network.from_networkx(pair(highway="primary", length=1000, **edge))
+    assert network.time == pytest.approx([seconds])
+
+
+@pytest.mark.parametrize(
+    "crs",
+    ["{'init': 'epsg:4326'}", {"init": "epsg:4326"}, "+init=epsg:4326", "{'proj': 'longlat'}"],
+)
+@pytest.mark.filterwarnings("error")
+def test_older_spellings_of_the_projection(crs):
+    graph = pair(travel_time=1)
+    graph.graph["crs"] = crs
+    assert Network.from_networkx(graph).lonlat.tolist() == [[10, 0], [10.01, 0]]

@@ -85,6 +85,9 @@ def test_a_network_in_pieces_is_reported(tmp_path):
         ("12,5", {}, 12.5),
         (25, {"speed_unit": "mph"}, 40.2336),
         ("25 mph", {}, 40.2336),
+        ("['50', '30']", {}, 30),
+        ([50, 30], {}, 30),
+        ("40;25 mph", {}, 40),
         (None, {}, 30),
         (-1, {"default_speed": 5, "speed_unit": "m/s"}, 18),
     ],
@@ -176,3 +179,64 @@ def test_a_truncated_file_is_refused(tmp_path, name):
     content = (tmp_path / name).read_bytes()
     with pytest.raises(InputError, match=f"{name}: It is cut short"):
         read(tmp_path / name, content[: len(content) * 19 // 20])
+
+
+@pytest.mark.parametrize(
+    ("properties", "eastward"),
+    [
+        ({"highway": "footway"}, []),
+        ({"highway": None, "waterway": "river"}, []),
+        ({"highway": "['service', 'steps']"}, []),
+        ({"highway": "service", "access": "private"}, []),
+        ({"highway": "service", "oneway": True}, [True]),
+        ({"highway": "service", "other_tags": '"name:de"=>"x","oneway"=>"-1"'}, [False]),
+        ({"highway": "service", "other_tags": '"motor_vehicle"=>"no"'}, []),
+        ({"highway": "service"}, [True, False]),
+        ({"fclass": "service", "oneway": "T", "tunnel": "F", "maxspeed": 0}, [False]),
+        ({"fclass": "cycleway", "oneway": "B"}, []),
+    ],
+)
+def test_lines_with_openstreetmaps_tags_follow_its_rules_for_cars(streets, properties, eastward):
+    other = {next(iter(properties)): "residential"}
+    network = streets(MAIN, [(10, 1), (10.01, 1)], properties=[properties, other])
+    lon, lat = network.lonlat.T
+    assert (lon[network.head] > lon[network.tail])[lat[network.tail] == 0].tolist() == eastward
+    assert network.snappable.all()
+
+
+@pytest.mark.parametrize(
+    ("options", "kmh"),
+    [({}, 40), ({"speed_column": "maxspeed"}, 40), ({"speed_column": "measured"}, 17)],
+)
+def test_realistic_timing_slows_a_limit_but_not_the_users_own_speed(streets, options, kmh):
+    tags = {"highway": "primary", "maxspeed": "50", "measured": 17}
+    network = streets(MAIN, properties=[tags], timing="realistic", **options)
+    assert network.metres / network.time * 3.6 == pytest.approx([kmh, kmh])
+
+
+def test_a_column_of_highway_numbers_is_no_tag(streets):
+    network = streets(MAIN, properties=[{"HIGHWAY": "I-95", "Name": "Main St"}])
+    assert network.street_names.tolist() == ["Main St"] * 2
+
+
+def test_classes_are_left_out_by_a_column(tmp_path):
+    lines = MAIN, side_street(0), [(10, 0), (10, 0.01)]
+    text = geojson(*lines, properties=[{"kind": kind} for kind in ("Road", "Foot path", "7")])
+    (tmp_path / "a.geojson").write_text(text)
+    options = {"class_column": "KIND", "exclude_classes": "foot path, 7.0, rail"}
+    with pytest.warns(RoadVRPWarning) as told:
+        assert len(load_network(tmp_path / "a.geojson", options).tail) == 2
+    assert any("No line has the class 'rail'" in str(warning.message) for warning in told)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [[(179.99, -17), (180, -17)], [(-180, -17), (-179.99, -17)]],
+        [[(179.99, -17), (-179.99, -17)], [(-179.995, -17), (-179.995, -17.0001)]],
+    ],
+)
+def test_lines_join_across_the_180th_meridian(streets, lines):
+    network = streets(*lines)
+    assert parts(network) == 1
+    assert network.metres.sum() / 2 == pytest.approx(2135, abs=10)

@@ -107,3 +107,28 @@ def test_a_zipped_extract_is_not_taken_for_street_lines(tmp_path):
         archive.writestr("town.osm", TOWN)
     with pytest.raises(InputError, match=r"Unpack.*town\.osm"):
         read(tmp_path / "a.zip", buffer.getvalue())
+
+
+@pytest.mark.parametrize("mark", ["visible='false'", "action='delete'"])
+def test_what_is_marked_deleted_is_gone_whoever_wrote_the_file(tmp_path, mark):
+    text = osm_xml(((1, 2), {}), ((2, 3, 4), {}), node_tags={3: {"barrier": "bollard"}})
+    text = text.replace("<way ", f"<way {mark} ", 1).replace('<node id="3"', f'<node id="3" {mark}')
+    assert set(arcs(read(tmp_path / "a.osm", text))) == {(2, 3), (3, 2), (3, 4), (4, 3)}
+
+
+@pytest.mark.parametrize(
+    ("nodes", "numbered"), [({}, True), ({2: CORNERS[2]}, True), ({}, False)], ids=str
+)
+def test_coordinates_inside_the_ways_as_overpass_gives_them(tmp_path, nodes, numbered):
+    text = osm_xml(*WAYS, nodes=nodes)
+    for ref, (lon, lat) in CORNERS.items():
+        number = f'ref="{ref}"' * numbered
+        text = text.replace(f'<nd ref="{ref}"/>', f'<nd {number} lat="{lat}" lon="{lon}"/>')
+    network, clean = read(tmp_path / "a.osm", text), read(tmp_path / "clean.osm", TOWN)
+    assert network.fingerprint == clean.fingerprint
+
+
+def test_a_street_goes_by_its_name_or_else_its_number(tmp_path):
+    ways = ((1, 2), {"ref": "B 3", "name": "Rue d'Été, 5%"}), ((2, 3), {"ref": "B 3"}), ((3, 4), {})
+    names = read(tmp_path / "a.osm", osm_xml(*ways)).street_names
+    assert names.tolist() == [*["Rue d'Été, 5%"] * 2, *["B 3"] * 2, *[""] * 2]
