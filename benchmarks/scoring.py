@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from importlib import import_module
+from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
@@ -15,7 +16,6 @@ from roadvrp._arrays import Floats
 from roadvrp.graph.router import Router
 from roadvrp.inputs.vrplib import read_vrplib
 from roadvrp.metrics.scoring import plan_metrics
-from roadvrp.problem.paths import legs_of
 from roadvrp.problem.sites import Sites, local_metres
 
 PLANS = 100
@@ -54,7 +54,7 @@ def time_metrics(network: str, stops: int) -> None:
     lonlat = np.array([(stop.lon, stop.lat) for stop in instance.stops])
     xy, rng = local_metres(lonlat, lonlat[0]), np.random.default_rng(0)
     plans = [plan(xy, routes, rng) for _ in range(PLANS)]
-    legs = legs_of(route for one in plans for route in one)
+    legs = {leg for one in plans for route in one for leg in pairwise((0, *route, 0))}
     paths, routing = timed(lambda: Router(instance).paths(legs))
     _, seconds = timed(lambda: plan_metrics(Sites(xy), plans, paths))
     click.echo(

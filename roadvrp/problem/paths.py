@@ -1,6 +1,6 @@
 """The streets that plans drive, detached from the network that they came from."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -63,7 +63,3 @@ class DrivenPaths:
         if not paths:
             return np.empty(0, np.intp)
         return np.concatenate([paths[0][:1], *(path[1:] for path in paths)])
-
-
-def legs_of(routes: Iterable[Route]) -> set[tuple[int, int]]:
-    return {pair for route in routes for pair in pairwise((0, *route, 0))}

@@ -14,7 +14,6 @@ from roadvrp.graph.network import build_network
 from roadvrp.graph.router import Router
 from roadvrp.graph.routing import shortest
 from roadvrp.graph.sources.loading import load_network
-from roadvrp.problem.paths import legs_of
 from tests.towns import RING, SQUARE, degrees, instance_on, random_town, town
 
 
@@ -46,7 +45,8 @@ def test_going_back_along_a_one_way_street_means_going_round(reverse):
 def test_stops_that_share_a_place_cost_nothing_even_on_a_one_way_street():
     router = Router(instance_on(town(two_way=[], one_way=RING), [(300, 5), (300, 5), (300, -9)]))
     assert not router.times().any()
-    assert [len(leg.path) for leg in router.paths(legs_of([[1, 2]])).legs.values()] == [1, 1, 1]
+    legs = router.paths(pairwise((0, 1, 2, 0))).legs
+    assert [len(leg.path) for leg in legs.values()] == [1, 1, 1]
 
 
 def test_sites_are_metres_from_the_depot():
@@ -122,7 +122,9 @@ def test_without_turn_rules_monaco_is_driven_the_right_way_in_networkxs_times(da
     instance = roadvrp.import_stops(doors, network=network, depot="1", k=3)
     router = Router(instance)
     plans = roadvrp.solve(instance, generations=1).front.plans
-    paths = router.paths(legs_of(route for plan in plans for route in plan.routes))
+    paths = router.paths(
+        {leg for plan in plans for route in plan.routes for leg in pairwise((0, *route, 0))}
+    )
     kerb = {start: tuple(paths.lonlat[leg.path[0]]) for (start, _), leg in paths.legs.items()}
     assert sum(point not in streets for point in kerb.values()) > 10
     for point in kerb.values():

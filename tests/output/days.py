@@ -83,3 +83,11 @@ def straight(places, routes):
     matrix = TravelMatrix(np.ones((len(stops),) * 2))
     problem = Problem.of(Instance("sea", 9, 1, stops, matrix=matrix), matrix.seconds, "seconds")
     return finish(problem, None, Front("mssc", (score(problem, routes, "mssc"),), "seconds", 0), 0)
+
+
+def idle_day():
+    """A result whose one plan serves no stop."""
+    instance, blocks = day_instance()
+    problem = replace(Problem.of(instance, BLOCK_SECONDS * blocks, "seconds"), allow_unserved=True)
+    plan = replace(plan_of(problem, [], "mssc", range(2, 8)), reasons=(REASON,) * 6)
+    return finish(problem, GridRouter(CORNERS), Front("mssc", (plan,), "seconds", 1.0), 0)

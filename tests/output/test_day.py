@@ -19,7 +19,7 @@ from roadvrp.cli.summary import print_summary
 from roadvrp.problem.evaluation import evaluate_route, plan_of
 from roadvrp.problem.problem import Problem
 from roadvrp.problem.sites import Sites
-from tests.output.days import ANNA, BIKE, CORNERS, REASON, straight, working_day
+from tests.output.days import ANNA, BIKE, CORNERS, REASON, idle_day, straight, working_day
 from tests.output.towns import BASELINE, MOVED, benchmark, lonlat, small_town
 
 
@@ -244,3 +244,14 @@ def test_a_picture_can_show_territories():
     result = working_day()
     plain, tinted = (result.plot(view="map", territories=on).axes[0] for on in (False, True))
     assert len(tinted.patches) == len(plain.patches) + 2
+
+
+def test_a_plan_that_serves_nobody_is_stored_and_exported(tmp_path, capsys):
+    idle_day().save(tmp_path, report=False)
+    result = Result.load(tmp_path)
+    assert "Unserved: 6 stops." in printed(result, capsys)
+    for extension in "geojson", "gpkg", "sol", "svg":
+        assert result.export(tmp_path / f"idle.{extension}")[0].stat().st_size
+    assert result.routes().empty and result.territories().empty
+    with pytest.raises(InputError, match="nothing to hand"):
+        result.export(tmp_path / "drivers.csv")

@@ -8,7 +8,7 @@ import vrplib
 from playwright.sync_api import expect
 
 from roadvrp import Result
-from tests.output.days import ANNA, BIKE, REASON, straight, working_day
+from tests.output.days import ANNA, BIKE, REASON, idle_day, straight, working_day
 from tests.output.towns import (
     BASELINE,
     CREDIT,
@@ -271,3 +271,17 @@ def test_a_map_joins_up_across_the_180th_meridian(visit, tmp_path):
     expect(page.locator("#plan-map .scale")).to_have_text("500 m")
     routes, *_ = result.export(tmp_path / "plan.geojson")
     assert json.loads(saved(page).read_bytes()) == json.loads(routes.read_bytes())
+
+
+def test_the_label_column_names_the_stops(visit):
+    solution = small_town()._solution
+    instance = replace(solution.problem.instance, label_column="floor")
+    page = visit(Result(replace(solution, problem=replace(solution.problem, instance=instance))))
+    page.locator("#routes summary").first.click()
+    expect(page.locator("#routes bdi").first).to_have_text("Café Zoë · 1")
+
+
+def test_a_plan_that_serves_nobody_still_has_a_report(visit):
+    page = visit(idle_day())
+    expect(page.locator("#unserved li")).to_have_count(6)
+    expect(page.locator("#routes details")).to_have_count(0)

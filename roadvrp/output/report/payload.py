@@ -162,11 +162,11 @@ def _tenths(time: float) -> float:
 
 
 def _stops(solution: Solution) -> Json:
-    problem = solution.problem
+    problem, instance = solution.problem, solution.problem.instance
     return {
         "depots": problem.depots,
         "ids": problem.ids,
-        "names": stop_names(problem.instance.stops) if problem.instance else None,
+        "names": instance and stop_names(instance.stops, instance.label_column),
         "demands": [wording.plain(demand) for demand in problem.demand],
         "places": solution.places.round(DECIMALS).tolist() if solution.has_map else None,
         "windows": dict(problem.windows),
