@@ -227,6 +227,11 @@ def test_a_closed_main_road_is_a_turning_place_only_for_its_own_stops(town):
     assert found.drive(0, 2) == "afe"
 
 
+def test_a_main_road_that_goes_on_one_way_against_the_van_is_no_turning_place(town):
+    ways = {"ab": MAIN, "cb": f"{MAIN}|oneway=yes", "adec": ""}
+    assert town(FORK, ways, stops=["a", ("b", -50, -5)]).drive(0, 1, 0) == "adecb*a"
+
+
 def test_orders_at_one_address_are_no_time_apart(town):
     ways = {"abmcd": MAIN, "be": "", "cf": ""}
     stops = [("1", 0, 5), ("1", 0, 5), ("m", 30, -5), ("m", 30, -5), ("m", 30, 5)]

@@ -84,6 +84,7 @@ class RandomTown:
             return None
         if a == c:
             stuck = all(on == a or self.is_forbidden((*walk[:-1], on)) for on in self.exits(b))
+            stuck &= not (self.street[a, b].main and len(self.neighbours(b)) == 2)
             return signal + turns.TURNING_ROUND_SECONDS if at_junction or stuck else None
         before, after = (
             complex(*np.diff(degrees(self.xy[[x, y]]).T)[:, 0]) for x, y in ((a, b), (b, c))
@@ -125,8 +126,6 @@ def _engine(request):
 @given(seeds)
 def test_times_between_depots_are_those_of_a_plain_dijkstra_over_turns(seed):
     town = RandomTown(seed)
-    # Whether to turn round where a main road runs on is no question of time.
-    town.street = dict.fromkeys(town.street, Street())
     nodes = town.rng.permutation(sorted({tail for tail, _ in town.usable}))[:7].tolist()
     assume(len(nodes) == 7)
     router = town.router(town.xy[nodes], depots=6)

@@ -42,8 +42,9 @@ class Pieces(NamedTuple):
     # Whether three or more streets meet at its head, and whether a van may always turn round there.
     at_junction: Bools
     at_turning_place: Bools
-    # Whether its street runs on past its head, even if closed or one-way from there.
-    runs_on: Bools
+    # Whether it is a main road that runs on past its head, and whether it is closed from there.
+    mid_main_road: Bools
+    at_road_block: Bools
 
 
 class TurnGraph(NamedTuple):
@@ -137,7 +138,8 @@ def _describe(network: Network, rules: Rules, split: SplitNetwork) -> Pieces:
         access_only=access_only,
         at_junction=neighbours >= 3,
         at_turning_place=np.where(main, roads, neighbours) >= 3,
-        runs_on=(neighbours > 1) | np.isin(head, rules.road_blocks),
+        mid_main_road=main & (roads == 2),
+        at_road_block=main & (roads == 1) & ((neighbours > 1) | np.isin(head, rules.road_blocks)),
     )
 
 
@@ -146,15 +148,14 @@ def _legality(
 ) -> tuple[Bools, Bools]:
     """Tell which turns are legal, and which of them are open to through traffic.
 
-    A van may turn round at a junction, and where it cannot go on. On a main road that runs on,
-    though not for this van, it does so only to serve a stop there.
+    A van may turn round at a junction, and where it cannot go on, but never in the middle of a main
+    road. Where a main road is closed, it does so only to serve a stop there.
     """
     access_only = pieces.access_only[before], pieces.access_only[after]
     way_on = is_open & ~back & (access_only[0] | ~access_only[1])
-    dead_end = (np.bincount(row, way_on) == 0)[row]
-    at_turning_place = pieces.at_turning_place[before]
-    legal = is_open & (~back | at_turning_place | dead_end)
-    last_resort = back & ~at_turning_place & pieces.main[before] & pieces.runs_on[before]
+    dead_end = (np.bincount(row, way_on) == 0)[row] & ~pieces.mid_main_road[before]
+    legal = is_open & (~back | pieces.at_turning_place[before] | dead_end)
+    last_resort = back & pieces.at_road_block[before]
     return legal, legal & ~(last_resort | access_only[0] | access_only[1])
 
 
