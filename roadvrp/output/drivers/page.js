@@ -55,7 +55,9 @@ class RouteMap {
     Object.assign(this, { figure, map, ticks, drawing: figure.querySelector("svg") });
     this.stops = map.places.slice(1, map.stops + 1);
     this.depots = [map.places[0], ...map.places.slice(map.stops + 1)];
-    this.signs = map.signs.flatMap(([name, places]) => places.map(([x, y, angle]) => ({ name, place: [x, y], angle })));
+    this.signs = map.signs.flatMap(([name, length, places]) =>
+      places.map(([x, y, angle]) => ({ name, length, place: [x, y], angle })),
+    );
     // The page is drawn in the camera's own units, so two corners tell it all.
     this.camera = new Camera({ stops: { places: [map.half, map.half.map((side) => -side)] } });
     this.camera.listeners.push(() => this.look());
@@ -103,7 +105,7 @@ class RouteMap {
     labels.taken.push(...this.depots);
     this.stops.forEach((place, at) => labels.addNumber(place, at + 1, String(at + 1), data.colour, this.stops));
     const numbers = [...labels.taken];
-    labels.addArrows(this.map.legs.flat(), data.colour);
+    labels.addArrows(this.map.legs.flat());
     // A name stands beside its street, so the arrows on that street are not in its way.
     labels.taken = numbers;
     labels.addStreetNames(this.signs, this.pixel * this.map.metres < 5);

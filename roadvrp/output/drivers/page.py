@@ -8,8 +8,9 @@ import base64
 import hashlib
 import json
 import math
+from collections import Counter, defaultdict
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from itertools import accumulate, pairwise
 from typing import Any
@@ -17,8 +18,8 @@ from typing import Any
 import numpy as np
 from jinja2 import Environment, StrictUndefined, Template
 
-from roadvrp._arrays import Floats
-from roadvrp.output.backdrop import Backdrop, unwrapped
+from roadvrp._arrays import Floats, Ints
+from roadvrp.output.backdrop import Backdrop
 from roadvrp.output.drivers.handout import Handout
 from roadvrp.output.drivers.itinerary import itinerary
 from roadvrp.output.labels import numbers_to_dial
@@ -32,7 +33,7 @@ _WORLD = 10_000
 _METRES_A_DEGREE = 111_195
 # A map shows at least this much, and streets this far round the route.
 _LEAST_METRES, _SURROUNDINGS = 400, 0.75 * _WORLD
-_METRES_BETWEEN_NAMES = 70
+_METRES_BETWEEN_NAMES = 50
 
 
 def page_html(handout: Handout) -> str:
@@ -111,11 +112,11 @@ class _Drawing:
         backdrop = self._solution.backdrop
         if not backdrop:
             return ""
-        around = self._middle[0]
-        ends = self._project(unwrapped(backdrop.lonlat, around))[backdrop.ends]
-        is_near = ((ends.min(axis=1) < _SURROUNDINGS) & (ends.max(axis=1) > -_SURROUNDINGS)).all(1)
-        points, counts = backdrop.lines(is_near & (backdrop.major == major), around)
-        return _path(self._project(points), counts.tolist())
+        points, counts = _street_lines(backdrop, major, self._solution.places[0, 0])
+        points, line = self._project(points), np.repeat(np.arange(len(counts)), counts)
+        is_near = np.zeros(len(counts), bool)
+        is_near[line[(np.abs(points) < _SURROUNDINGS).all(axis=1)]] = True
+        return _path(points[is_near[line]], counts[is_near].tolist())
 
     def data(self) -> dict[str, Any]:
         """Return what the script needs to move and to label the map."""
@@ -129,19 +130,32 @@ class _Drawing:
             "signs": self._signs(backdrop) if backdrop else [],
         }
 
-    def _signs(self, backdrop: Backdrop) -> list[tuple[str, list[list[int]]]]:
-        """List each street with places for its name, as x, y and angle, the straightest first."""
+    def _signs(self, backdrop: Backdrop) -> list[tuple[str, int, list[list[int]]]]:
+        """List each street with its length, and the places for its name as x, y and angle."""
         names, ends = backdrop.named_pieces(self._middle[0])
         start, end = self._project(ends[:, 0]), self._project(ends[:, 1])
         middles, (dx, dy) = (start + end) / 2, (end - start).T
         angles = (np.degrees(np.arctan2(dy, dx)) + 90) % 180 - 90
-        cells = (middles * self._metres // _METRES_BETWEEN_NAMES).tolist()
-        rows = np.column_stack([middles, angles]).round().astype(int).tolist()
         near = np.flatnonzero((np.abs(middles) < _SURROUNDINGS).all(axis=1))
-        signs: dict[str, dict[tuple[float, ...], list[int]]] = {}
-        for piece in near[np.argsort(-np.hypot(dx, dy)[near], kind="stable")].tolist():
-            signs.setdefault(names[piece], {}).setdefault(tuple(cells[piece]), rows[piece])
-        return [(name, list(places.values())) for name, places in signs.items()]
+        near = near[np.argsort(-np.hypot(dx, dy)[near], kind="stable")]
+        # One place for each square of a grid is enough.
+        side = max(_METRES_BETWEEN_NAMES / self._metres, 1)
+        squares = (middles[near] // side) @ (1, 4 * _WORLD)
+        near = near[np.sort(np.unique(squares, return_index=True)[1])]
+        rows = np.column_stack([middles, angles])[near].round().astype(int).tolist()
+        signs = defaultdict(list)
+        for piece, row in zip(near.tolist(), rows, strict=True):
+            signs[names[piece]].append(row)
+        lengths = Counter[str]()
+        for name, length in zip(names, np.hypot(dx, dy).tolist(), strict=True):
+            lengths[name] += round(length)
+        return [(name, lengths[name], places) for name, places in signs.items()]
+
+
+@lru_cache(maxsize=2)
+def _street_lines(backdrop: Backdrop, major: bool, around: float) -> tuple[Floats, Ints]:
+    """Join the major or the minor streets into lines, once for all the drivers of a plan."""
+    return backdrop.lines(backdrop.major == major, around)
 
 
 def _path(points: Floats, counts: Iterable[int]) -> str:
