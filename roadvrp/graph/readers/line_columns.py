@@ -45,9 +45,11 @@ class LineTable:
         self._table, self._options = table, options
         self._fields = [str(field) for field in table.columns]
         self._lower = {field.lower(): field for field in self._fields}
-        self._highway = next(filter(self._holds_osm_classes, ("highway", "fclass")), None)
-        self.has_osm_tags = self._highway is not None
         self.from_osm = not {"osm_id", "osmid"}.isdisjoint(self._lower)
+        # Towns have a column `fclass` of their own, with classes such as "primary" and "local".
+        candidates = ("highway", "fclass") if self.from_osm else ("highway",)
+        self._highway = next(filter(self._holds_osm_classes, candidates), None)
+        self.has_osm_tags = self._highway is not None
         self.notes: list[str] = []
 
     def driving(self) -> list[Driving | None]:

@@ -115,9 +115,12 @@ def _read_layer(path: Path, options: NetworkOptions) -> Any:
     # Dates say nothing of driving, and a faulty one would stop the reading.
     kinds = zip(info["fields"], info["dtypes"], strict=True)
     columns = [field for field, kind in kinds if not str(kind).startswith("datetime")]
-    table = pyogrio.read_dataframe(
-        dataset, layer=layer, columns=columns, force_2d=True, on_invalid="ignore"
-    )
+    settings = {"layer": layer, "columns": columns, "force_2d": True, "on_invalid": "ignore"}
+    try:
+        table = pyogrio.read_dataframe(dataset, **settings)
+    except UnicodeDecodeError:
+        # A stray byte in a street's name must not cost the streets. Latin-1 reads any.
+        table = pyogrio.read_dataframe(dataset, encoding="ISO-8859-1", **settings)
     if info["driver"] == "ESRI Shapefile":
         _check_shapefile_length(path)
     return table

@@ -197,7 +197,7 @@ def test_a_truncated_file_is_refused(tmp_path, name):
     ],
 )
 def test_lines_with_openstreetmaps_tags_follow_its_rules_for_cars(streets, properties, eastward):
-    other = {next(iter(properties)): "residential"}
+    other = {next(iter(properties)): "residential", "osm_id": 7}
     network = streets(MAIN, [(10, 1), (10.01, 1)], properties=[properties, other])
     lon, lat = network.lonlat.T
     assert (lon[network.head] > lon[network.tail])[lat[network.tail] == 0].tolist() == eastward
@@ -240,3 +240,16 @@ def test_lines_join_across_the_180th_meridian(streets, lines):
     network = streets(*lines)
     assert parts(network) == 1
     assert network.metres.sum() / 2 == pytest.approx(2135, abs=10)
+
+
+def test_a_towns_own_functional_classes_are_no_tags(streets):
+    classes = [{"FCLASS": kind} for kind in ("primary", "secondary", "local")]
+    assert len(streets(MAIN, side_street(5), [(10, 1), (10, 2)], properties=classes).tail) == 6
+
+
+def test_a_name_in_another_encoding_costs_no_streets(tmp_path):
+    text = geojson(MAIN, properties=[{"name": "Hauptstrasse"}]).replace("sse", "ße")
+    assert read(tmp_path / "a.geojson", text.encode("cp1252")).street_names[0] == "Hauptstraße"
+    frame(MAIN).assign(name="Hauptstraße").to_file(tmp_path / "a.shp", encoding="cp1252")
+    (tmp_path / "a.cpg").write_text("UTF-8")
+    assert len(read(tmp_path / "a.shp").tail) == 2
