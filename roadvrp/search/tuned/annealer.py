@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from roadvrp._arrays import Floats, Ints
-from roadvrp.problem.criteria import Criterion
+from roadvrp.problem.criteria import Criterion, clustering
+from roadvrp.problem.sites import Sites
 from roadvrp.problem.paths import DrivenPaths
 from roadvrp.problem.problem import Problem
 from roadvrp.search.individual import Individual, classes_in, routes_in, to_tour, unserved_in
@@ -22,7 +23,7 @@ from roadvrp.search.tuned.day_model import (
     typical_load,
     vehicle_classes,
 )
-from roadvrp.search.tuned.model import build_model, search_order
+from roadvrp.search.tuned.model import MSSC, build_model, search_order
 from roadvrp.search.tuned.objectives import Objective, Objectives
 from roadvrp.search.tuned.savings import savings_tour
 
@@ -122,7 +123,12 @@ class Annealer:
             self.first_tour = self.completed(tour, Objective(diameter=2**30), self.most).tour
         self.leg = self._typical_leg(self.first_tour)
         self.routes = min(max(len(self.first_tour) - self.customers, self.fewest), self.most)
-        self.objectives = Objectives(criterion, self.leg)
+        self.objectives = Objectives(criterion, self.leg, self._cost_per_mssc())
+
+    @property
+    def degree(self) -> float:
+        """The cost that a temperature of 1 stands for."""
+        return self._heat * self.leg
 
     @property
     def has_balance(self) -> bool:
@@ -156,15 +162,26 @@ class Annealer:
         return self.run(task).plan
 
     def run(self, task: Annealing) -> Outcome:
-        """Anneal. Under balance, a plan counts only once each route is in its best order."""
-        if not self.has_balance:
-            return self._run(task)
+        """Anneal, and return a plan whose criterion is exact."""
+        anneal = self._run_in_balance if self.has_balance else self._run
+        if self.paths is None or self._counts_crossings(task):
+            return anneal(task)
+        # Counting takes most of a step's time, so without a price on crossings it waits.
+        outcome = anneal(replace(task, archive=None))
+        counting = replace(task, tour=outcome.plan.tour, objective=Objective(1.0), steps=0)
+        return outcome._replace(plan=self._run(replace(counting, archive=None)).plan)
+
+    def _counts_crossings(self, task: Annealing) -> bool:
+        return self.paths is not None and task.objective.weight > 0 and not task.objective.by_mssc
+
+    def _run_in_balance(self, task: Annealing) -> Outcome:
+        """Anneal, and then put each route in its best order, so that no detour evens the days."""
         outcome = self._run(replace(task, archive=None))
         stops = len(task.centres) or len(task.tour)
         reordering = replace(
             task,
             tour=outcome.plan.tour,
-            objective=task.objective._replace(weight=0.0),
+            objective=task.objective._replace(weight=min(task.objective.weight, 1e-9)),
             penalties=1e4 * self.penalties,
             steps=_REORDERING_STEPS * stops,
             keeps_routes=True,
@@ -178,7 +195,7 @@ class Annealer:
         return outcome._replace(plan=plan)
 
     def _run(self, task: Annealing) -> Outcome:
-        first, last = (temperature * self._heat * self.leg for temperature in task.temperatures)
+        first, last = (temperature * self.degree for temperature in task.temperatures)
         settings = Settings(
             task.steps,
             first,
@@ -192,12 +209,13 @@ class Annealer:
             task.may_skip,
             task.keeps_routes,
             self._may_give_up(task),
+            self._counts_crossings(task),
             task.seed,
         )
         archive, penalties = task.archive, task.penalties.copy()
         shortfall = archive.shortfall if archive else 0
-        routed, clustering, score, buffer = anneal_tour(
-            self.model,
+        routed, value, score, buffer = anneal_tour(
+            self.model._replace(criterion=MSSC) if task.objective.by_mssc else self.model,
             self.rules,
             self.paths,
             task.tour,
@@ -212,17 +230,22 @@ class Annealer:
             shortfall,
         )
         tour, violation = self._with_unserved(routed, task.tour), self._violation(score)
-        plan = Individual(tour, score.cost, clustering, violation, score.shortfall)
+        plan = Individual(tour, score.cost, value, violation, score.shortfall)
         news = [
-            Individual(self._with_unserved(routes, task.tour), cost, value, 0.0, shortfall)
-            for routes, (cost, value) in ([] if buffer is None else new_plans(buffer))
+            Individual(self._with_unserved(routes, task.tour), cost, tidiness, 0.0, shortfall)
+            for routes, (cost, tidiness) in ([] if buffer is None else new_plans(buffer))
         ]
         return Outcome(plan, penalties, news)
 
     def _may_give_up(self, task: Annealing) -> bool:
         """Tell whether insertions can only add to the objective, and rejected plans are waste."""
         weight = task.objective.weight
-        if task.may_skip or self.has_balance or (weight and self.objectives.is_count):
+        if (
+            task.may_skip
+            or self.has_balance
+            or (weight and self.criterion == "changes")
+            or self._counts_crossings(task)
+        ):
             return False
         # A day's steps are too slow to finish for the archive's sake.
         return self.criterion == "none" or task.archive is None or self.rules is not None
@@ -252,6 +275,13 @@ class Annealer:
                 loose.append(route.pop())
         loose.sort(key=lambda stop: -demand[stop])
         return to_tour(routes, classes, [*loose, *unserved_in(tour)])
+
+    def _cost_per_mssc(self) -> float:
+        if self.paths is None:
+            return 0.0
+        routes = routes_in(self.first_tour)
+        mssc = clustering(Sites(self.model.xy), routes, "mssc")
+        return self.leg * self.customers / max(mssc, 1.0)
 
     def _typical_leg(self, tour: Ints) -> float:
         routed = tour[: len(tour) - len(unserved_in(tour))]

@@ -96,6 +96,7 @@ class Settings(NamedTuple):
     keeps_routes: bool
     # End a step as soon as it cannot be accepted, so that the archive never sees its plan.
     gives_up: bool
+    counts_crossings: bool
     seed: int
 
 
@@ -142,6 +143,7 @@ def anneal_tour(
     slots, longest = settings.slots, min(model.longest_route, count)
     trial, current = empty_routes(slots, longest), empty_routes(slots, longest)
     step, day = empty_step(len(model.demand), slots), empty_day(rules, idle, slots, longest)
+    tangles = empty_tangles(paths, slots if settings.counts_crossings else 0)
     tour = np.empty(count + slots, np.int32)
     buffer = empty_buffer(known, room, len(tour))
     rng = np.full(1, settings.seed, np.uint64)
@@ -149,7 +151,7 @@ def anneal_tour(
     if len(centres) == 0:
         centres = customers[:count]
     length, value, score = _anneal(
-        model, day, empty_tangles(paths, slots), trial, current, step, centres, objective, settings,
+        model, day, tangles, trial, current, step, centres, objective, settings,
         penalties, usual_penalties, buffer, known_shortfall, tour, rng,
     )  # fmt: skip
     has_news = False
@@ -248,15 +250,18 @@ def _anneal(
         threshold = -temperature * np.log(1 - uniform(rng))
         centre = centres[below(rng, len(centres))]
         if tangles is not None:  # noqa: SIM102 (numba drops only a whole branch)
-            if weight and uniform(rng) < _AIMED_SHARE:
+            if settings.counts_crossings and uniform(rng) < _AIMED_SHARE:
                 centre = stop_at_a_crossing(tangles, centre, rng)
         mean_size = (len(tour) - settings.slots) / max(used, 1)
         new, rise, retried = _propose(
             model, day, trial, current, step, score, number, centre, centres, mean_size,
             objective, settings, penalties, threshold, rng,
         )  # fmt: skip
-        if tangles is not None:
-            new, rise = _with_crossings(tangles, trial, step, score, new, rise, weight, threshold)
+        if tangles is not None:  # noqa: SIM102
+            if settings.counts_crossings:
+                new, rise = _with_crossings(
+                    tangles, trial, step, score, new, rise, weight, threshold
+                )
         accepted = rise <= threshold
 
         feasible, was_feasible = is_feasible(new), is_feasible(score)

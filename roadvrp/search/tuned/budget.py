@@ -68,6 +68,6 @@ def _slowness_of_rules(problem: Problem, criterion: Criterion) -> float:
     has_breaks = any(kind.break_window for kind in problem.vehicle_types)
     if has_breaks or any(len(windows) > 1 for windows in problem.windows.values()):
         return 8.0
-    if criterion == "crossings" or problem.has_times_of_day:
+    if problem.has_times_of_day:
         return 3.0
-    return 2.0 if criterion == "changes" or problem.rules_beyond_capacity() else 1.0
+    return 2.0 if criterion in ("changes", "crossings") or problem.rules_beyond_capacity() else 1.0

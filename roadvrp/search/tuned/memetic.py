@@ -29,6 +29,9 @@ _FOUNDERS_SHARE = 0.3
 _EXTRA_FOUNDERS_SHARE, _MOST_FOUNDERS = 0.1, 64
 _CHILDREN_FOR_COST = 26
 _MOST_ELITE = 16
+_CHILD_ADAPTATION = 1.0
+# The share of a front's children that have two parents. Exchanged routes tend to cross anew.
+_CROSSOVER_SHARE, _CROSSOVER_SHARE_FOR_CROSSINGS = 0.7, 0.35
 # The share of their legs in which the elite must differ at first. It shrinks to nothing.
 _CLEARING_RADIUS = 0.3
 # On a tight instance, children start with higher penalties, until only so many end infeasible.
@@ -96,8 +99,8 @@ class MemeticPhase:
 
         children = [outcome.plan for outcome in outcomes]
         self._archive.add(plan for outcome in outcomes for plan in outcome.news)
-        if annealer.rules is not None:
-            # A kernel reports no plan that serves more than the archive's, and none under balance.
+        if annealer.rules is not None or annealer.paths is not None:
+            # Such a child may not be among its annealing's news, as when it serves more stops.
             self._archive.add(children)
         self.elite += children
         infeasible = sum(child.violation > 0 for child in children) / CHILDREN
@@ -120,7 +123,9 @@ class MemeticPhase:
             place = max(bisect_right(front, host.cost, key=lambda one: one.cost) - 1, 0)
             objective = self._objectives.around(front, place, rng)
         donor = rng.choice(self.elite if rng.random() < 0.2 else population)
-        return self._parents(host, donor if rng.random() < 0.7 else host, objective)
+        untangles = self._annealer.criterion == "crossings"
+        share = _CROSSOVER_SHARE_FOR_CROSSINGS if untangles else _CROSSOVER_SHARE
+        return self._parents(host, donor if rng.random() < share else host, objective)
 
     def _tournament(self, ranked: Sequence[Individual]) -> Individual:
         return ranked[int(min(self._rng.random(), self._rng.random()) * len(ranked))]
@@ -148,7 +153,7 @@ class MemeticPhase:
             steps=STEPS_PER_CUSTOMER * min(customers, FOCUS),
             temperatures=(temperature * scale, _COLD * scale),
             # So short an annealing cannot wait for its penalties, so they adapt quickly.
-            adaptation=1.0,
+            adaptation=_CHILD_ADAPTATION,
             seed=seed,
             may_skip=may_skip,
             centres=moved if customers > FOCUS else moved[:0],

@@ -30,7 +30,8 @@ _ADAPTATION = 0.02
 
 # The shares of the run at which the descent and the sweep end, given a criterion.
 _DESCENT_END, _SWEEP_END = 0.35, 0.7
-_MULTI_START_END = 0.75
+_MULTI_START_END = 0.85
+_STRAYING, _BACK = 2.0, 0.3
 _HOTTEST, _REHEAT, _COLD = 0.9, 0.3, 0.03
 # In its last part, the descent cools by this factor more, to settle in a local optimum.
 _QUENCH_FROM, _QUENCH = 0.9, 0.1
@@ -44,6 +45,7 @@ class Trajectory:
     plan: Individual
     objective: Objective
     penalties: Floats
+    best: Individual | None = None
 
 
 class ParallelAnnealing:
@@ -189,6 +191,7 @@ class TrajectoryPhase:
         pace, self._done = done - self._done, done
         if done <= self._share or not self._archive.plans:
             temperatures = self._temperature(done), self._temperature(done + pace)
+            self._return_to_best(temperatures[0])
         else:
             along = (done - self._share) / (_SWEEP_END - _DESCENT_END)
             objective = self._objectives.along(
@@ -199,6 +202,19 @@ class TrajectoryPhase:
             temperatures = min(_REHEAT, self._hot), _COLD / 2
         self._annealing.advance(self._trajectories, self._stride // self._count, *temperatures)
         return self.plans
+
+    def _return_to_best(self, temperature: float) -> None:
+        """Send back each trajectory that has strayed farther from its best plan than heat explains.
+
+        A cold one that has had to open a route, to shed an overload, seldom closes it again.
+        """
+        annealer = self._annealer
+        spread = _STRAYING * temperature * annealer.degree * annealer.customers**0.5
+        for trajectory in self._trajectories:
+            plan, best = trajectory.plan, trajectory.best or trajectory.plan
+            trajectory.best = best = min(plan, best, key=Individual.by_cost)
+            if not best.violation and plan.cost > best.cost + spread and temperature < _BACK:
+                trajectory.plan = best
 
     def _temperature(self, done: float) -> float:
         along = min(done / self._share, 1.0)
