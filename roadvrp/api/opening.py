@@ -99,12 +99,7 @@ def open_problem(
 def with_drivers(problem: Problem, without: Sequence[str], baseline: Plan | None = None) -> Problem:
     """Give like vehicles the baseline's names, take some off the road, and note who had what."""
     if baseline and problem.has_like_vehicles:
-        (kind,) = problem.vehicle_types
-        count = kind.count or len(baseline.names)
-        # Where there are more drivers than vehicles, those who are absent are the first to go.
-        named = tuple(sorted(baseline.names, key=lambda name: name in without))
-        names = replace(kind, count=None, names=named).vehicle_names(count)
-        problem = replace(problem, vehicle_types=(replace(kind, names=tuple(names)),))
+        problem = _with_names(problem, baseline.names, without)
     names = [vehicle.name for vehicle in problem.vehicles]
     known = {
         *names,
@@ -122,6 +117,23 @@ def with_drivers(problem: Problem, without: Sequence[str], baseline: Plan | None
     routes = zip(baseline.names, baseline.routes, strict=True) if baseline else ()
     previous = {stop: name for name, route in routes if name in driving for stop in route}
     return replace(problem, previous_vehicle=previous)
+
+
+def _with_names(problem: Problem, drivers: Sequence[str], without: Sequence[str]) -> Problem:
+    """Call like vehicles after their drivers. Pins follow the vehicles that are renamed."""
+    (kind,) = problem.vehicle_types
+    count = max(kind.count or 0, len(drivers) if problem.fleet == "free" or not kind.count else 0)
+    # Where there are more drivers than vehicles, those who are absent are the first to go.
+    named = tuple(sorted(drivers, key=lambda name: name in without))
+    old, new = (
+        kind.vehicle_names(count),
+        replace(kind, count=None, names=named).vehicle_names(count),
+    )
+    gone, come = [name for name in old if name not in new], [n for n in new if n not in old]
+    renamed = dict(zip(gone, come, strict=True))
+    pins = {stop: tuple(renamed.get(n, n) for n in own) for stop, own in problem.pinned_to.items()}
+    kind = replace(kind, count=kind.count and count, names=tuple(new))
+    return replace(problem, vehicle_types=(kind,), pinned_to=pins)
 
 
 def with_driven_legs(
@@ -179,7 +191,8 @@ def _with_count(problem: Problem, count: int) -> Problem:
             f"there are. Change the fleet, or use {option('without')}."
         )
     (kind,) = problem.vehicle_types
-    return replace(problem, vehicle_types=(replace(kind, count=count, names=()),))
+    names = tuple(kind.vehicle_names(count)) if kind.names else ()
+    return replace(problem, vehicle_types=(replace(kind, count=count, names=names),))
 
 
 def _refuse_other_kinds(path: Path) -> None:

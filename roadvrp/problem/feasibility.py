@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from roadvrp._wording import counted, listing, quoted
 from roadvrp.errors import InfeasibleError, InputError, option
 from roadvrp.problem.evaluation import Trip, evaluate_route, say_time
 from roadvrp.problem.fleet import FLEETS, Vehicle
-from roadvrp.problem.problem import Problem
+from roadvrp.problem.problem import LegTable, Problem
 
 _STOPS_SHOWN = 20
 
@@ -53,19 +55,43 @@ def day_obstacles(problem: Problem) -> list[str]:
 
 
 def unservable_stops(problem: Problem) -> dict[int, str]:
-    """Find the stops that no vehicle can serve even on a trip of their own, and say why."""
-    distinct = {problem.class_of(vehicle): vehicle for vehicle in reversed(problem.vehicles)}
-    vehicles, reasons = list(distinct.values()), {}
-    for stop in range(problem.depots, len(problem.demand)):
-        allowed = [vehicle for vehicle in vehicles if problem.may_serve(vehicle, stop)]
+    """Find the stops that no vehicle can serve, even with no other, and say why."""
+    vehicles = {problem.class_of(one): one for one in reversed(problem.vehicles)}.values()
+
+    def obstacle(known: Problem, stop: int) -> str | None:
         trips = []
-        for vehicle in allowed:
-            trips.append(evaluate_route(problem, vehicle, [stop]))
+        for vehicle in (one for one in vehicles if problem.may_serve(one, stop)):
+            trips.append(evaluate_route(known, vehicle, [stop]))
             if not trips[-1].faults:
-                break
-        else:
-            reasons[stop] = _why_not(problem, stop, trips) if trips else _why_none(problem, stop)
-    return reasons
+                return None
+        return _why_not(problem, stop, trips) if trips else _why_none(problem, stop)
+
+    customers = range(problem.depots, len(problem.demand))
+    reasons = {stop: reason for stop in customers if (reason := obstacle(problem, stop))}
+    if not reasons:
+        return reasons
+    # In a user's own matrix, the way by another stop may be shorter than the direct one.
+    travel, metres = (_by_any_way(m, problem.depots) for m in (problem.travel, problem.metres))
+    hopeful = replace(problem, travel=travel, metres=metres)
+    return {stop: reason for stop in reasons if (reason := obstacle(hopeful, stop))}
+
+
+def _by_any_way(matrix: Any, depots: int) -> Any:
+    """Return the least value of each leg from or to a depot, by way of any other stops."""
+    if not isinstance(matrix, np.ndarray):
+        return matrix
+    legs = {}
+    for depot in range(depots):
+        for table, is_outward in (matrix, True), (matrix.T, False):
+            # Dijkstra's algorithm. scipy's would read a leg of 0 as no leg.
+            least, is_settled = table[depot].copy(), np.zeros(len(table), np.bool_)
+            for _ in table:
+                via = int(np.where(is_settled, np.inf, least).argmin())
+                is_settled[via] = True
+                np.minimum(least, least[via] + table[via], out=least)
+            for stop, value in enumerate(least.tolist()):
+                legs[(depot, stop) if is_outward else (stop, depot)] = value
+    return LegTable(legs)
 
 
 def why_left_out(problem: Problem, trips: Sequence[Trip], stop: int) -> str:
@@ -86,8 +112,6 @@ def why_left_out(problem: Problem, trips: Sequence[Trip], stop: int) -> str:
     )
     if len(allowed) == 1:
         who = f"its only vehicle, {allowed[0].name},"
-    if problem.balance is not None:
-        limits.append("would break the balance")
     return f"{who} {', or '.join(dict.fromkeys(limits))}"
 
 
@@ -114,6 +138,9 @@ def _why_none(problem: Problem, stop: int) -> str:
     skills, pins = problem.skills.get(stop, ()), problem.pinned_to.get(stop)
     if lacking := [skill for skill in skills if skill not in offered]:
         return f"no vehicle has the skill {', '.join(lacking)}"
+    able = [kind.id for kind in problem.vehicle_types if set(skills) <= set(kind.skills)]
+    if pins is None and able:
+        return f"only {listing(able)} has the skill {', '.join(skills)}, and is not driving"
     if pins is None:
         return f"no one vehicle has all of the skills {', '.join(skills)}"
     if not pins:

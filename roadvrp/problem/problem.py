@@ -191,7 +191,7 @@ class Problem:
         is_counted = all(kind.count for kind in self.vehicle_types)
         if self.fleet == "exact" and is_counted and not self.allow_unserved:
             return count, count
-        return 1, min(count, self.customers)
+        return 0 if self.allow_unserved else 1, min(count, self.customers)
 
     def is_absent(self, vehicle: Vehicle) -> bool:
         return vehicle.name in self.without or vehicle.type.id in self.without
@@ -252,7 +252,8 @@ class Problem:
             "pinned stops": self.pinned_to,
             "several depots": self.depots > 1,
             "a mixed fleet": len(set(self._type_classes.values())) > 1,
-            "vehicles without a capacity": any(not kind.capacity for kind in types),
+            "vehicles without a capacity": any(kind.capacity is None for kind in types),
+            "vehicles that carry nothing": any(kind.capacity == 0 for kind in types),
             "open routes": any(kind.end is None for kind in types),
             "shifts": any(kind.shift for kind in types),
             "breaks": any(kind.break_window for kind in types),

@@ -79,6 +79,7 @@ def search(
     del breeder
     reporter = Reporter(problem, criterion, vehicle_classes(problem, criterion), unservable)
     feasible = [one for one in found if not one.violation]
+    # A plain baseline that is feasible competes as it is, whatever the breeder made of it.
     plans = reporter.front(feasible + [one for one in starts if not one.violation])
     if not plans:
         raise KeyboardInterrupt() if run.interrupted else reporter.failure(found[0])

@@ -6,7 +6,7 @@ from itertools import groupby
 import pytest
 
 import roadvrp
-from roadvrp import InputError, Instance, Stop, VehicleType
+from roadvrp import InputError, Instance, Stop, TravelMatrix, VehicleType
 from roadvrp.api import solving
 
 QUICK = {"generations": 6}
@@ -111,3 +111,43 @@ def test_sharing_the_matrix_with_the_search_changes_no_plan(town, monkeypatch):
 def test_options_that_make_no_sense_are_refused(named, options, message):
     with pytest.raises(InputError, match=message):
         roadvrp.solve(named, **options)
+
+
+def by_matrix(seconds, *stops, **van):
+    places = [
+        Stop("yard", 0, 0, 0),
+        *(Stop(f"s{n}", n / 99, 0, **own) for n, own in enumerate(stops, 1)),
+    ]
+    fleet = [VehicleType("van", **van)]
+    return Instance("day", None, None, places, vehicle_types=fleet, matrix=TravelMatrix(seconds))
+
+
+def test_a_day_on_which_nothing_can_be_served_gives_an_empty_plan_with_reasons(tmp_path):
+    instance = by_matrix([[0, 60], [60, 0]], {"demand": 10}, capacity=5)
+    roadvrp.solve(instance, allow_unserved=True, generations=1).save(tmp_path)
+    plan = roadvrp.Result.load(tmp_path).plan()
+    assert (plan.routes, plan.unserved, plan.cost) == ((), (1,), 0)
+    assert "fits no vehicle" in plan.reasons[0]
+
+
+def test_a_stop_that_can_be_reached_only_by_way_of_another_is_served():
+    seconds = [[0, 60, 999_999], [60, 0, 60], [60, 60, 0]]
+    instance = by_matrix(seconds, {"demand": 1}, {"demand": 1}, shift=(0, 3600))
+    assert roadvrp.solve(instance, generations=2).plan().routes == ((1, 2),)
+
+
+def test_a_stop_is_told_that_its_only_vehicle_is_not_driving(named):
+    fridge = replace(named.vehicle_types[0], skills=["cold"])
+    stops = [*named.stops[:-1], replace(named.stops[-1], skills=["cold"])]
+    instance = replace(named, stops=stops, vehicle_types=[fridge, *named.vehicle_types[1:]])
+    plan = roadvrp.solve(instance, without=["north"], allow_unserved=True, generations=1).plan()
+    assert plan.reasons == ("only 'north' has the skill cold, and is not driving",)
+
+
+@pytest.mark.filterwarnings("ignore::roadvrp.RoadVRPWarning")
+def test_pins_follow_like_vehicles_that_a_baseline_renames(town):
+    stops = [*town.stops[:6], replace(town.stops[6], pinned_to=["2"])]
+    instance = replace(town, stops=stops, vehicles=2)
+    baseline = {"north": [1, 2, 3], "south": [4, 5, 6]}
+    plan = roadvrp.solve(instance, baseline=baseline, generations=1).plan()
+    assert drivers(instance, plan)[stops[6].id] == "south"

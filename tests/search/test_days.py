@@ -12,7 +12,7 @@ from roadvrp.errors import InfeasibleError, InputError
 from roadvrp.problem.evaluation import evaluate_route, imbalance, plan_faults, plan_of, trips_of
 from roadvrp.search.driver import search
 from roadvrp.search.individual import classes_in, renumbered, routes_in, unserved_in
-from roadvrp.search.tuned.annealer import Annealer, Annealing
+from roadvrp.search.tuned.annealer import Annealer, Task
 from roadvrp.search.tuned.archive import Archive
 from roadvrp.search.tuned.day_model import vehicle_classes
 from tests.days import best_by_enumeration, random_day, served
@@ -37,7 +37,7 @@ def assert_sound(problem, front):
 def test_the_kernels_judge_every_plan_as_the_plain_evaluator_does(seed, steps, may_skip, best):
     problem = random_day(seed, customers=10, allow_unserved=True)
     annealer, classes = Annealer(problem, "mssc"), vehicle_classes(problem, "mssc")
-    task = Annealing(
+    task = Task(
         annealer.first_tour,
         annealer.objectives.cheapest(),
         annealer.penalties,

@@ -175,13 +175,13 @@ def test_the_search_starts_from_a_given_plan_and_never_loses_it(customers, vehic
 
 
 @pytest.mark.parametrize(("customers", "vehicles"), SIZES)
-@pytest.mark.parametrize("routes", [1, 40])
-def test_a_given_plan_that_breaks_the_rules_is_never_reported(customers, vehicles, routes):
+def test_a_given_plan_that_breaks_the_rules_is_never_reported(customers, vehicles):
     problem = random_problem(8, customers, vehicles)
-    start = [part.tolist() for part in np.array_split(np.arange(1, customers + 1), routes)]
-    assert_sound(
-        problem, search(problem, "msc", generations=2, baseline=score(problem, start, "msc"))
-    )
+    roomy = replace(problem, vehicle_types=with_capacity(problem, 1e9), fleet="at-most")
+    overloaded = search(roomy, "none", generations=1).plans[0]
+    front = search(problem, "none", generations=2, baseline=overloaded)
+    assert overloaded.cost < front.plans[0].cost
+    assert_sound(problem, front)
 
 
 def test_demands_that_do_not_pack_are_told_what_to_change():

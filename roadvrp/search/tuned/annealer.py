@@ -1,4 +1,7 @@
-"""Running one annealing from Python, with temperatures and penalties that suit the instance."""
+"""The Python side of annealing: it builds the model and the first plan, and runs the kernel.
+
+Temperatures and penalties are scaled here to suit the instance.
+"""
 
 import math
 from collections.abc import Collection
@@ -10,9 +13,9 @@ import numpy as np
 
 from roadvrp._arrays import Floats, Ints
 from roadvrp.problem.criteria import Criterion, clustering
-from roadvrp.problem.sites import Sites
 from roadvrp.problem.paths import DrivenPaths
 from roadvrp.problem.problem import Problem
+from roadvrp.problem.sites import Sites
 from roadvrp.search.individual import Individual, classes_in, routes_in, to_tour, unserved_in
 from roadvrp.search.tuned.annealing import Score, Settings, anneal_tour
 from roadvrp.search.tuned.archive import Archive, new_plans
@@ -24,7 +27,7 @@ from roadvrp.search.tuned.day_model import (
     vehicle_classes,
 )
 from roadvrp.search.tuned.model import MSSC, build_model, search_order
-from roadvrp.search.tuned.objectives import Objective, Objectives
+from roadvrp.search.tuned.objectives import UNLIMITED, Objective, Objectives
 from roadvrp.search.tuned.savings import savings_tour
 
 # How many routes an annealing may open beyond those that it starts with.
@@ -42,7 +45,7 @@ _FEASIBLE_SHARE, _FEASIBLE_SHARE_OF_A_DAY = 0.4, 0.8
 
 
 @dataclass(frozen=True)
-class Annealing:
+class Task:
     """One annealing of a whole plan, or of one region of it.
 
     `temperatures` are the first and the last, in typical legs, and `penalties` those to start
@@ -102,25 +105,16 @@ class Annealer:
         self.order = search_order(problem)
         self.fleet = np.array([len(alike) for alike in vehicle_classes(problem, criterion)])
         ticks = None if is_plain(problem, criterion) else ticks_per_unit(problem)
-        self.model = model = build_model(problem, criterion, self.order, ticks)
+        self.model = build_model(problem, criterion, self.order, ticks)
         self.rules = self.paths = None
-        if criterion == "crossings":
-            self.paths = street_paths(paths, self.order) if paths else straight_paths(model.xy)
-        if ticks is None:
-            self.first_tour = savings_tour(model)
-            per_load = max(float(model.leaving[0].mean()), 1.0) / (model.demand[1:].mean() or 1.0)
-            self.penalties = np.array([per_load, 1.0, 1.0])
-        else:
+        if ticks is not None:
             self.rules = build_rules(problem, criterion, self.order, ticks, unservable)
-            outward = model.leaving[: problem.depots].min(axis=0)
-            fixed = self.rules.classes["fixed"].mean()
-            # A broken rule must be able to outweigh the fixed cost of one more vehicle.
-            reach = max(float(outward.mean()), 1.0)
-            per_load, per_tick = (reach + fixed / 2) / typical_load(problem), 1 + fixed / reach / 4
-            self.penalties, self.leg = np.array([per_load, per_tick, 1.0]), 1.0
-            farthest_first = model.depots + np.argsort(-outward[model.depots :], kind="stable")
-            tour = farthest_first.astype(np.int32)
-            self.first_tour = self.completed(tour, Objective(diameter=2**30), self.most).tour
+        if criterion == "crossings":
+            self.paths = street_paths(paths, self.order) if paths else straight_paths(self.model.xy)
+        self.penalties = self._usual_penalties(problem)
+        # The first plan takes no step, so it needs no true temperature.
+        self.leg = 1.0
+        self.first_tour = self._farthest_first() if self.rules else savings_tour(self.model)
         self.leg = self._typical_leg(self.first_tour)
         self.routes = min(max(len(self.first_tour) - self.customers, self.fewest), self.most)
         self.objectives = Objectives(criterion, self.leg, self._cost_per_mssc())
@@ -140,7 +134,7 @@ class Annealer:
 
     def completed(self, tour: Ints, objective: Objective, slots: int) -> Individual:
         """Make any tour a plan of at most `slots` routes, which breaks rules only if it must."""
-        task = Annealing(
+        task = Task(
             self._fitted(tour, slots),
             objective,
             1e3 * self.penalties,
@@ -152,7 +146,7 @@ class Annealer:
     def random_plan(self, rng: Random) -> Individual:
         """Insert the customers in random order, each where it costs least."""
         customers = rng.sample(range(self.model.depots, len(self.order)), self.customers)
-        task = Annealing(
+        task = Task(
             np.array(customers, np.int32),
             self.objectives.cheapest(),
             self.penalties,
@@ -161,7 +155,7 @@ class Annealer:
         )
         return self.run(task).plan
 
-    def run(self, task: Annealing) -> Outcome:
+    def run(self, task: Task) -> Outcome:
         """Anneal, and return a plan whose criterion is exact."""
         anneal = self._run_in_balance if self.has_balance else self._run
         if self.paths is None or self._counts_crossings(task):
@@ -171,10 +165,10 @@ class Annealer:
         counting = replace(task, tour=outcome.plan.tour, objective=Objective(1.0), steps=0)
         return outcome._replace(plan=self._run(replace(counting, archive=None)).plan)
 
-    def _counts_crossings(self, task: Annealing) -> bool:
+    def _counts_crossings(self, task: Task) -> bool:
         return self.paths is not None and task.objective.weight > 0 and not task.objective.by_mssc
 
-    def _run_in_balance(self, task: Annealing) -> Outcome:
+    def _run_in_balance(self, task: Task) -> Outcome:
         """Anneal, and then put each route in its best order, so that no detour evens the days."""
         outcome = self._run(replace(task, archive=None))
         stops = len(task.centres) or len(task.tour)
@@ -194,7 +188,7 @@ class Annealer:
             plan = self._run(replace(thorough, centres=_ANYWHERE, seed=task.seed + 1)).plan
         return outcome._replace(plan=plan)
 
-    def _run(self, task: Annealing) -> Outcome:
+    def _run(self, task: Task) -> Outcome:
         first, last = (temperature * self.degree for temperature in task.temperatures)
         settings = Settings(
             task.steps,
@@ -237,7 +231,7 @@ class Annealer:
         ]
         return Outcome(plan, penalties, news)
 
-    def _may_give_up(self, task: Annealing) -> bool:
+    def _may_give_up(self, task: Task) -> bool:
         """Tell whether insertions can only add to the objective, and rejected plans are waste."""
         weight = task.objective.weight
         if (
@@ -275,6 +269,26 @@ class Annealer:
                 loose.append(route.pop())
         loose.sort(key=lambda stop: -demand[stop])
         return to_tour(routes, classes, [*loose, *unserved_in(tour)])
+
+    def _usual_penalties(self, problem: Problem) -> Floats:
+        """Price a typical stop's load like the drive out to it, and lateness like driving.
+
+        Both rise with the fixed costs, which a broken rule must be able to outweigh.
+        """
+        outward = max(float(self.model.leaving[: problem.depots].min(axis=0).mean()), 1.0)
+        fixed = float(self.rules.classes["fixed"].mean()) if self.rules else 0.0
+        per_load, per_lateness = (
+            (outward + fixed / 2) / typical_load(problem),
+            1 + fixed / outward / 4,
+        )
+        return np.array([per_load, per_lateness, 1.0])
+
+    def _farthest_first(self) -> Ints:
+        """Make a day's first plan by greedy insertion."""
+        first = self.model.depots
+        outward = self.model.leaving[self.rules.classes["start"] if self.rules else [0], first:]
+        tour = (first + np.argsort(-outward.min(axis=0), kind="stable")).astype(np.int32)
+        return self.completed(tour, Objective(diameter=UNLIMITED), self.most).tour
 
     def _cost_per_mssc(self) -> float:
         if self.paths is None:

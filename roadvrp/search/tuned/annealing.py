@@ -41,7 +41,7 @@ from roadvrp.search.tuned.routes import (
     TOUCHED,
     UNSERVED,
     USED,
-    Routes,
+    RouteArrays,
     Step,
     clustering,
     copy_route,
@@ -70,7 +70,8 @@ _PENALTY_PERIOD = 64
 _LEAST_PENALTY, _MOST_PENALTY = 1e-3, 1e4
 # The share of steps that ruin at a crossing, where crossings have a price.
 _AIMED_SHARE = 0.5
-# On a day, the shares of steps that try a new route, and that a mixed fleet never gives up.
+# On a day, the share of steps that force a new route; and, with a mixed fleet, the share that
+# never give up early.
 _OPENING_SHARE, _PATIENT_SHARE = 0.2, 0.4
 
 
@@ -101,7 +102,11 @@ class Settings(NamedTuple):
 
 
 class Score(NamedTuple):
-    """A plan's sums over its routes. `overloaded` and `late` count routes, and so never drift."""
+    """A plan's sums over its routes.
+
+    `terms` is what the criterion's weight multiplies, and `shortfall` the worth of the unserved
+    stops. `overloaded` and `late` count routes, and so never drift.
+    """
 
     cost: float
     terms: float
@@ -162,7 +167,13 @@ def anneal_tour(
 
 @shared_kernel
 def _read_tour(
-    model: Model, day: Day | None, routes: Routes, step: Step, tour: Ints, bound: int, fewest: int
+    model: Model,
+    day: Day | None,
+    routes: RouteArrays,
+    step: Step,
+    tour: Ints,
+    bound: int,
+    fewest: int,
 ) -> None:
     """Fill empty routes from a tour. Its unserved stops are left to be inserted.
 
@@ -197,11 +208,14 @@ def _read_tour(
 
 
 @inner_kernel
-def _claim_vehicle(model: Model, day: Day | None, routes: Routes, route: int, wanted: int) -> int:
+def _claim_vehicle(
+    model: Model, day: Day | None, routes: RouteArrays, route: int, wanted: int
+) -> int:
     """Give a route the class of vehicle that it wants, or else the next that has one idle."""
     if day is None:
         return 0
     vehicle_class = wanted
+    # One is idle, since no tour has more routes than there are vehicles.
     while not day.idle[TRIAL, vehicle_class]:
         vehicle_class = (vehicle_class + 1) % len(day.rules.classes)
     set_vehicle(model, day, routes, route, vehicle_class)
@@ -221,8 +235,8 @@ def _anneal(
     model: Model,
     day: Day | None,
     tangles: Tangles | None,
-    trial: Routes,
-    current: Routes,
+    trial: RouteArrays,
+    current: RouteArrays,
     step: Step,
     centres: Ints,
     objective: Objective,
@@ -307,8 +321,8 @@ def _anneal(
 def _propose(
     model: Model,
     day: Day | None,
-    trial: Routes,
-    current: Routes,
+    trial: RouteArrays,
+    current: RouteArrays,
     step: Step,
     score: Score,
     number: int,
@@ -350,16 +364,16 @@ def _propose(
             refresh(model, day, trial, route, 1, trial.totals[route]["size"])
     list_candidates(model, step, centre, settings.far_share if number else 1.0, rng)
 
-    budget = np.inf
+    max_rise = np.inf
     if gives_up:
         ruined = _rescored(model, day, trial, current, step, score, 0, 0)
-        budget = threshold - _rise(ruined, score, objective.weight, penalties)
+        max_rise = threshold - _rise(ruined, score, objective.weight, penalties)
     if day is None:
         penalty = penalties[OVERLOAD]
-        if not recreate(model, trial, step, settings.fewest, objective, penalty, budget, rng):
+        if not recreate(model, trial, step, settings.fewest, objective, penalty, max_rise, rng):
             return score, np.inf, 0
     else:
-        lost = recreate_day(model, day, trial, step, how, penalties, budget, rng)
+        lost = recreate_day(model, day, trial, step, how, penalties, max_rise, rng)
         if lost < 0:
             return score, np.inf, retried
         shortfall += lost
@@ -375,7 +389,7 @@ def _propose(
 @inner_kernel
 def _with_crossings(
     tangles: Tangles,
-    trial: Routes,
+    trial: RouteArrays,
     step: Step,
     score: Score,
     new: Score,
@@ -409,8 +423,8 @@ def is_feasible(score: Score) -> bool:
 def _rescored(
     model: Model,
     day: Day | None,
-    trial: Routes,
-    current: Routes,
+    trial: RouteArrays,
+    current: RouteArrays,
     step: Step,
     score: Score,
     fewest: int,
@@ -458,7 +472,12 @@ def _rise_on_a_day(
 
 @inner_kernel
 def _commit_or_undo(
-    day: Day | None, trial: Routes, current: Routes, step: Step, accepted: bool, retried: int
+    day: Day | None,
+    trial: RouteArrays,
+    current: RouteArrays,
+    step: Step,
+    accepted: bool,
+    retried: int,
 ) -> None:
     """Make the two copies of the plan equal again."""
     source, target = (trial, current) if accepted else (current, trial)

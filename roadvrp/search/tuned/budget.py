@@ -8,7 +8,7 @@ from roadvrp.search.run import Run
 
 # Enough to keep the threads busy for much longer than selection, which runs on one.
 CHILDREN = 64
-STEPS_PER_CUSTOMER = 7
+CHILD_STEPS_PER_CUSTOMER = 7
 # Beyond this many customers, a child is annealed only around the routes that it was given.
 FOCUS = 120
 
@@ -20,7 +20,7 @@ _MULTI_START_SCALE, _MOST_TRAJECTORIES = 3.0, 16
 
 
 def steps_per_generation(customers: int) -> int:
-    return CHILDREN * STEPS_PER_CUSTOMER * max(min(customers, FOCUS), customers // 16)
+    return CHILDREN * CHILD_STEPS_PER_CUSTOMER * max(min(customers, FOCUS), customers // 16)
 
 
 def default_generations(problem: Problem, criterion: Criterion) -> int:

@@ -15,24 +15,44 @@ from roadvrp._arrays import Ints
 from roadvrp._jit import inner_kernel, kernel, shared_kernel
 from roadvrp.search.tuned.day_model import NEVER, NO_CLASS, Rules
 from roadvrp.search.tuned.model import Model
-from roadvrp.search.tuned.routes import Routes
+from roadvrp.search.tuned.routes import RouteArrays
 
 # The two copies of a plan: the one that a step changes, and the one last accepted.
 TRIAL, CURRENT = range(2)
 PREFIX, SUFFIX = range(2)
 NO_STOP = -1
+# The most unserved stops that one step tries again.
+MOST_RETRIED = 8
 
 FIGURES = np.dtype([(name, np.float64) for name in ("cost", "overload", "lateness", "duration")])
 
-# Duration, time warp, and the earliest and the latest start, of some stops in a row.
-Segment = tuple[int, int, int, int]
-# On a walk along a route: the time, the time warp and the waiting so far, and how much later the
-# route could leave (Savelsbergh's forward time slack).
-Clock = tuple[int, int, int, int]
+
+class Segment(NamedTuple):
+    """Some stops in a row: their duration and time warp, and when the first may start."""
+
+    duration: int
+    warp: int
+    earliest: int
+    latest: int
+
+
+class Clock(NamedTuple):
+    """The state of a walk along a route.
+
+    `slack` is how much later the route could have left (Savelsbergh's forward time slack).
+    """
+
+    now: int
+    warp: int
+    waited: int
+    slack: int
 
 
 class Figures(NamedTuple):
-    """What a route costs, how far it breaks the limits on load and on time, and its duration."""
+    """What a route costs, how far it breaks the rules, and how long it takes.
+
+    `overload` is in units of demand. `lateness` is time warp, overtime and excess length, in ticks.
+    """
 
     cost: float
     overload: float
@@ -64,30 +84,34 @@ def empty_day(rules: Rules | None, idle: Ints, slots: int, longest: int) -> Day 
     for number in range(len(idle)):
         both[TRIAL, number] = both[CURRENT, number] = idle[number]
     segments = np.empty((2, slots, 2, longest + 2 if rules.is_timed else 0, 4), np.int64)
-    path, retried = np.empty(longest + 3, np.int64), np.empty(64, np.int64)
+    path, retried = np.empty(longest + 3, np.int64), np.empty(MOST_RETRIED, np.int64)
     return Day(rules, np.zeros((2, slots), FIGURES), segments, both, path, retried)
 
 
 @inner_kernel
 def joined(first: Segment, travel: int, second: Segment) -> Segment:
     """Concatenate two duration segments."""
-    gap = first[0] - first[1] + travel
-    wait, warp = max(second[2] - gap - first[3], 0), max(first[2] + gap - second[3], 0)
-    earliest, latest = max(second[2] - gap, first[2]), min(second[3] - gap, first[3])
-    duration = first[0] + travel + wait + second[0]
-    return duration, first[1] + warp + second[1], earliest - wait, latest + warp
+    gap = first.duration - first.warp + travel
+    wait = max(second.earliest - gap - first.latest, 0)
+    warp = max(first.earliest + gap - second.latest, 0)
+    return Segment(
+        first.duration + travel + wait + second.duration,
+        first.warp + warp + second.warp,
+        max(second.earliest - gap, first.earliest) - wait,
+        min(second.latest - gap, first.latest) + warp,
+    )
 
 
 @inner_kernel
 def visit_segment(rules: Rules, stop: int) -> Segment:
     own = rules.stops[stop]
-    return own["service"], 0, own["opens"], own["closes"]
+    return Segment(own["service"], 0, own["opens"], own["closes"])
 
 
 @inner_kernel
 def stored_segment(day: Day, route: int, side: int, place: int) -> Segment:
     row = day.segments[TRIAL, route, side, place]
-    return row[0], row[1], row[2], row[3]
+    return Segment(row[0], row[1], row[2], row[3])
 
 
 @inner_kernel
@@ -102,7 +126,7 @@ def places_in_time(day: Day, route: int, size: int, stop: int, tolerated: float)
     own, first, last = day.rules.stops[stop], 0, size
     while (
         first < size
-        and stored_segment(day, route, SUFFIX, size - first)[3] + tolerated < own["opens"]
+        and stored_segment(day, route, SUFFIX, size - first).latest + tolerated < own["opens"]
     ):
         first += 1
     while last > first:
@@ -116,7 +140,9 @@ def places_in_time(day: Day, route: int, size: int, stop: int, tolerated: float)
 @inner_kernel
 def segment_times(vehicle: Any, whole: Segment) -> tuple[int, int]:
     """Return a whole route's duration and lateness, which includes any time over its limit."""
-    return whole[0], whole[1] + max(whole[0] - whole[1] - vehicle["max_duration"], 0)
+    return whole.duration, whole.warp + max(
+        whole.duration - whole.warp - vehicle["max_duration"], 0
+    )
 
 
 @inner_kernel
@@ -134,13 +160,13 @@ def is_moved(rules: Rules, stop: int, vehicle_class: int) -> bool:
 
 
 @inner_kernel
-def refresh(model: Model, day: Day, routes: Routes, route: int, first: int, last: int) -> None:
+def refresh(model: Model, day: Day, routes: RouteArrays, route: int, first: int, last: int) -> None:
     """Score a route again, after a change that lies within the places `first` to `last`."""
     rules, totals, figures = day.rules, routes.totals[route], day.figures[TRIAL, route]
     stops, legs, size = routes.stops[route], routes.legs[route], totals["size"]
     vehicle, duration, lateness = rules.classes[totals["vehicle_class"]], 0, 0
     if rules.is_timed and size:
-        shift = 0, 0, vehicle["opens"], vehicle["closes"]
+        shift = Segment(0, 0, vehicle["opens"], vehicle["closes"])
         _store(day, route, PREFIX, 0, shift)
         _store(day, route, SUFFIX, 0, shift)
         prefix = stored_segment(day, route, PREFIX, first - 1)
@@ -234,20 +260,25 @@ def _walk(travel: Ints, rules: Rules, path: Ints, vehicle: Any, departure: int) 
     opens, closes = vehicle["break_opens"], vehicle["break_closes"]
     if departure >= closes or not vehicle["break_length"]:
         opens = closes = NEVER
-    unrested, rested = (departure, 0, 0, NEVER), (NEVER, NEVER, 0, 0)
+    unrested, rested = Clock(departure, 0, 0, NEVER), Clock(NEVER, NEVER, 0, 0)
     for place in range(1, len(path)):
         stop = path[place]
         drive = travel[path[place - 1], stop]
-        if rested[1] < NEVER:
+        if rested.warp < NEVER:
             rested = _serve(rules, stop, rested, drive)
-        if unrested[0] <= closes:
+        if unrested.now <= closes:
             before, unrested = unrested, _serve(rules, stop, unrested, drive)
-            if unrested[0] > opens:
-                paused = _meet(_meet(before, 0, 0, closes, 0), drive, opens, NEVER, 0)
-                paused = _serve(rules, stop, paused, vehicle["break_length"])
-                if paused[1] < rested[1] or (paused[1] == rested[1] and paused[0] < rested[0]):
+            if unrested.now > opens:
+                # The leg must start by the break's close. The break cannot end before its opening
+                # plus its length, wherever on the leg it lies.
+                started = _meet(before, 0, 0, closes, 0)
+                driven = _meet(started, drive, opens, NEVER, 0)
+                paused = _serve(rules, stop, driven, vehicle["break_length"])
+                if paused.warp < rested.warp or (
+                    paused.warp == rested.warp and paused.now < rested.now
+                ):
                     rested = paused
-    if unrested[0] <= closes:
+    if unrested.now <= closes:
         return _meet(unrested, 0, 0, min(closes, vehicle["closes"]), 0)
     return _meet(rested, 0, 0, vehicle["closes"], 0)
 
@@ -258,17 +289,18 @@ def _serve(rules: Rules, stop: int, clock: Clock, drive: int) -> Clock:
     own = rules.stops[stop]
     row = own["first_window"]
     last = row + own["windows"] - 1
-    while row < last and rules.windows[row, 1] < clock[0] + drive:
+    while row < last and rules.windows[row, 1] < clock.now + drive:
         row += 1
     return _meet(clock, drive, rules.windows[row, 0], rules.windows[row, 1], own["service"])
 
 
 @inner_kernel
 def _meet(clock: Clock, drive: int, opens: int, closes: int, service: int) -> Clock:
-    arrival = min(clock[0] + drive, closes)
-    wait, warp = max(opens - arrival, 0), clock[0] + drive - arrival
-    slack = min(clock[3], clock[2] + closes - arrival)
-    return arrival + wait + service, clock[1] + warp, clock[2] + wait, slack
+    """Drive, then wait for a window or warp back into it, and serve."""
+    arrival = min(clock.now + drive, closes)
+    wait, warp = max(opens - arrival, 0), clock.now + drive - arrival
+    slack = min(clock.slack, clock.waited + closes - arrival)
+    return Clock(arrival + wait + service, clock.warp + warp, clock.waited + wait, slack)
 
 
 @inner_kernel
@@ -300,11 +332,11 @@ def mean_work(day: Day, copy: int, used: int) -> float:
 @inner_kernel
 def beyond_balance(day: Day, amount: float, mean: float) -> float:
     """Return how far an amount of work lies outside the band around the mean."""
-    return max(abs(amount - mean) - (day.rules.balance - 1e-6) * mean, 0.0)
+    return max(abs(amount - mean) - day.rules.balance * (1 - 1e-5) * mean, 0.0)
 
 
 @inner_kernel
-def imbalance(day: Day, routes: Routes, used: int) -> float:
+def imbalance(day: Day, routes: RouteArrays, used: int) -> float:
     """Sum, over the trial's routes, how far each lies outside the band."""
     mean, total = mean_work(day, TRIAL, used), 0.0
     for route in range(len(routes.totals)):

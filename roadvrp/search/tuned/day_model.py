@@ -1,6 +1,7 @@
 """The rules of a working day as the kernels see them: whole ticks of time, and classes of vehicle.
 
-Drives and services are rounded up and closing times down, so what a kernel finds in time is.
+Drives and services are rounded up and closing times down, so a route that is on time in ticks is
+on time in seconds.
 """
 
 import math
@@ -17,7 +18,7 @@ from roadvrp.problem.evaluation import has_durations
 from roadvrp.problem.fleet import Vehicle
 from roadvrp.problem.problem import Problem
 from roadvrp.problem.units import Window
-from roadvrp.search.tuned.model import decimal_scale, round_up, whole_matrix
+from roadvrp.search.tuned.model import decimal_scale, integer_matrix, round_up
 
 NEVER = 2**56
 NO_CLASS = -1
@@ -104,17 +105,17 @@ def build_rules(
         stops["previous_class"] = [number.get(name, NO_CLASS) for name in previous]
 
     metres: Ints = np.zeros((0, 0), np.int32)
-    per_metre, ticks_per_metre = ticks, 1.0
+    metre_scale, ticks_per_metre = ticks, 1.0
     is_limited = any(vehicle.type.max_metres is not None for vehicle in vehicles)
     # In a VRPLIB file, a price on length is simply one on travel.
     if is_limited or (problem.needs_metres and problem.metres is not problem.travel):
         lengths = np.asarray(problem.metres)
-        per_metre = decimal_scale(lengths)
-        metres = whole_matrix(problem, lengths, order, per_metre)
+        metre_scale = decimal_scale(lengths)
+        metres = integer_matrix(problem, lengths, order, metre_scale)
         ticks_per_metre = ticks * float(np.median(problem.whole_travel[0])) or 1.0
-        ticks_per_metre /= per_metre * float(np.median(lengths[0])) or 1.0
-    classes = _classes(problem, vehicles, per_second, per_metre)
-    _set_prices(classes, problem, vehicles, per_second, per_metre, ticks_per_metre)
+        ticks_per_metre /= metre_scale * float(np.median(lengths[0])) or 1.0
+    classes = _classes(problem, vehicles, per_second, metre_scale)
+    _set_prices(classes, problem, vehicles, per_second, metre_scale, ticks_per_metre)
     if not metres.size:
         classes["per_travel"] += classes["per_metre"]
         classes["per_metre"] = 0
@@ -140,10 +141,10 @@ def build_rules(
 
 def _stops(problem: Problem, order: Ints, per_second: float) -> tuple[NDArray[Any], Ints]:
     stops, windows = np.zeros(len(order), STOP), list[tuple[int, int]]()
-    # Priorities are compared to three decimals.
     for row, stop in enumerate(order.tolist()):
         own = [_window(pair, per_second) for pair in problem.windows.get(stop, [None])]
         service = round_up(problem.service.get(stop, 0.0) * per_second)
+        # Priorities are compared to three decimals.
         worth = 1 + round(problem.priority.get(stop, 0) * 1000) * (problem.customers + 1)
         pickup = problem.pickup.get(stop, 0.0)
         stops[row] = own[0][0], own[-1][1], service, len(windows), len(own), pickup, worth, NO_CLASS
@@ -152,13 +153,13 @@ def _stops(problem: Problem, order: Ints, per_second: float) -> tuple[NDArray[An
 
 
 def _classes(
-    problem: Problem, vehicles: Sequence[Vehicle], per_second: float, per_metre: float
+    problem: Problem, vehicles: Sequence[Vehicle], per_second: float, metre_scale: float
 ) -> NDArray[Any]:
     classes = np.zeros(len(vehicles), VEHICLE_CLASS)
     for row, (_, kind) in zip(classes, vehicles, strict=True):
         row["start"], row["end"] = kind.start, problem.depots if kind.end is None else kind.end
         row["limit"], row["max_stops"] = kind.load_limit(), kind.max_stops or problem.customers
-        row["max_metres"] = _limit(kind.max_metres, per_metre)
+        row["max_metres"] = _limit(kind.max_metres, metre_scale)
         row["max_duration"] = _limit(kind.max_seconds, per_second)
         row["opens"], row["closes"] = _window(kind.shift, per_second)
         row["break_opens"], row["break_closes"] = _window(kind.break_window, per_second)
@@ -171,7 +172,7 @@ def _set_prices(
     problem: Problem,
     vehicles: Sequence[Vehicle],
     per_second: float,
-    per_metre: float,
+    metre_scale: float,
     ticks_per_metre: float,
 ) -> None:
     """Price each class so that, on average, a tick of driving costs about 1."""
@@ -181,10 +182,10 @@ def _set_prices(
     for row, (_, kind) in zip(classes, vehicles, strict=True):
         row["fixed"] = kind.fixed_cost or 0.0
         row["per_duration"] = (kind.cost_per_hour or 0.0) / 3600 / per_second
-        row["per_metre"] = (kind.cost_per_km or 0.0) / 1000 / per_metre
+        row["per_metre"] = (kind.cost_per_km or 0.0) / 1000 / metre_scale
     per_tick = (classes["per_duration"] + classes["per_metre"] / ticks_per_metre).mean()
     if not per_tick:
-        # Where only vehicles cost money, driving breaks the ties.
+        # Where only vehicles cost money, driving breaks the ties, at a price too low to do more.
         classes["per_travel"] = per_tick = (classes["fixed"].max() or 1.0) / 2**40
     for name in ("fixed", "per_travel", "per_duration", "per_metre"):
         classes[name] /= per_tick

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from roadvrp._arrays import Floats, Ints
-from roadvrp._jit import inner_kernel
+from roadvrp._jit import inner_kernel, shared_kernel
 from roadvrp.search.rng import Stream, below, uniform
 from roadvrp.search.tuned.day import (
     CURRENT,
+    MOST_RETRIED,
     NO_STOP,
     PREFIX,
     SUFFIX,
@@ -35,7 +36,7 @@ from roadvrp.search.tuned.routes import (
     TOUCHED,
     UNSERVED,
     USED,
-    Routes,
+    RouteArrays,
     Step,
     insert,
     remove,
@@ -50,7 +51,6 @@ OVERLOAD, LATENESS, IMBALANCE = range(3)
 # The share of steps that hand a ruined route to another class of vehicle, and that empty one.
 _REASSIGN_SHARE, _EMPTY_SHARE = 0.1, 0.02
 _LONGEST_EMPTIED = 40
-_MOST_RETRIED = 8
 _BY_WINDOW_SHARE, _BY_WORTH_SHARE = 0.33, 0.7
 # Within one route, only blinks lead out of an order that greedy insertion would restore.
 _REORDERING_BLINK = 16
@@ -71,7 +71,9 @@ class Insertion(NamedTuple):
 
 
 @inner_kernel
-def set_vehicle(model: Model, day: Day, routes: Routes, route: int, vehicle_class: int) -> None:
+def set_vehicle(
+    model: Model, day: Day, routes: RouteArrays, route: int, vehicle_class: int
+) -> None:
     """Give a route, which may be empty, the start and the end of a class of vehicle."""
     totals, stops, legs = routes.totals[route], routes.stops[route], routes.legs[route]
     vehicle, size = day.rules.classes[vehicle_class], totals["size"]
@@ -85,42 +87,50 @@ def set_vehicle(model: Model, day: Day, routes: Routes, route: int, vehicle_clas
 
 @inner_kernel
 def ruin_day(
-    model: Model, day: Day, routes: Routes, step: Step, how: Insertion, rng: Stream
+    model: Model, day: Day, routes: RouteArrays, step: Step, how: Insertion, rng: Stream
 ) -> None:
     """Follow the removal of strings: now and then, empty a route or change its vehicle."""
-    bound, draw = how.objective.diameter, uniform(rng)
-    for turn in range(step.counts[TOUCHED]):
-        totals = routes.totals[step.touched[turn]]
+    for route in step.touched[: step.counts[TOUCHED]]:
+        totals = routes.totals[route]
         day.idle[TRIAL, totals["vehicle_class"]] += totals["size"] == 0
-    if how.keeps_routes or not step.counts[TOUCHED]:
-        return
-    route = step.touched[0]
+    route, bound = step.touched[0], how.objective.diameter
     size, own = routes.totals[route]["size"], routes.totals[route]["vehicle_class"]
-    new = below(rng, len(day.rules.classes))
+    if how.keeps_routes or not step.counts[TOUCHED] or not size:
+        return
+    draw, new = uniform(rng), below(rng, len(day.rules.classes))
     if draw < _EMPTY_SHARE and size <= _LONGEST_EMPTIED:
-        new = own
-    elif draw < 1 - _REASSIGN_SHARE or new == own:
-        return
-    other = -1 if new == own or day.idle[TRIAL, new] else _route_of_class(routes, step, new, rng)
-    if size == 0 or not (new == own or day.idle[TRIAL, new] or other >= 0):
-        return
-    for turn in range(2 if other >= 0 else 1):
-        changed, vehicle_class = other if turn else route, own if turn else new
-        totals, vehicle = routes.totals[changed], day.rules.classes[vehicle_class]
-        touch(step, changed)
-        day.idle[TRIAL, totals["vehicle_class"]] += 1
-        set_vehicle(model, day, routes, changed, vehicle_class)
-        for place in range(totals["size"], 0, -1):
-            is_over = totals["load"] > vehicle["limit"] or totals["size"] > vehicle["max_stops"]
-            is_barred = not day.rules.allowed[routes.stops[changed, place], vehicle_class]
-            if new == own or is_over or is_barred:
-                remove(model, routes, step, changed, place, 1, bound)
-        day.idle[TRIAL, vehicle_class] -= totals["size"] > 0
-        step.counts[USED] -= totals["size"] == 0
+        remove(model, routes, step, route, 1, size, bound)
+        day.idle[TRIAL, own] += 1
+        step.counts[USED] -= 1
+    elif draw > 1 - _REASSIGN_SHARE and new != own:
+        if not day.idle[TRIAL, new]:
+            # No vehicle of that class is idle, so two routes swap theirs.
+            other = _route_of_class(routes, step, new, rng)
+            if other < 0:
+                return
+            _reassign(model, day, routes, step, other, own, bound)
+        _reassign(model, day, routes, step, route, new, bound)
+
+
+@shared_kernel
+def _reassign(
+    model: Model, day: Day, routes: RouteArrays, step: Step, route: int, new: int, bound: int
+) -> None:
+    """Give a route another class of vehicle, and remove the stops that it cannot take."""
+    totals, vehicle = routes.totals[route], day.rules.classes[new]
+    touch(step, route)
+    day.idle[TRIAL, totals["vehicle_class"]] += 1
+    set_vehicle(model, day, routes, route, new)
+    for place in range(totals["size"], 0, -1):
+        is_over = totals["load"] > vehicle["limit"] or totals["size"] > vehicle["max_stops"]
+        if is_over or not day.rules.allowed[routes.stops[route, place], new]:
+            remove(model, routes, step, route, place, 1, bound)
+    day.idle[TRIAL, new] -= totals["size"] > 0
+    step.counts[USED] -= totals["size"] == 0
 
 
 @inner_kernel
-def _route_of_class(routes: Routes, step: Step, vehicle_class: int, rng: Stream) -> int:
+def _route_of_class(routes: RouteArrays, step: Step, vehicle_class: int, rng: Stream) -> int:
     """Pick a route with that class of vehicle, by preference one that the step has ruined."""
     slots, found = len(routes.totals), -1
     first = below(rng, slots)
@@ -150,7 +160,7 @@ def retry_unserved(
             take_out(step, stop, 0)
             day.retried[count] = stop
             count += 1
-            if count == _MOST_RETRIED:
+            if count == MOST_RETRIED:
                 break
     return count
 
@@ -158,29 +168,31 @@ def retry_unserved(
 @inner_kernel
 def sort_removed_day(day: Day, step: Step, by_worth: bool, rng: Stream) -> None:
     """Now and then order the removed by their windows instead, and mostly by their worth."""
-    draw = uniform(rng) if day.rules.is_timed else 1.0
-    for turn in range(step.counts[REMOVED] if draw < _BY_WINDOW_SHARE else 0):
-        own = day.rules.stops[step.removed[turn]]
+    draw = uniform(rng)
+    if day.rules.is_timed and draw < _BY_WINDOW_SHARE:
         by_width = draw < _BY_WINDOW_SHARE / 2
-        sort_in(step, turn, float(own["closes"] - own["opens"] if by_width else own["opens"]))
-    for turn in range(step.counts[REMOVED] if by_worth and uniform(rng) < _BY_WORTH_SHARE else 0):
-        sort_in(step, turn, float(-day.rules.stops[step.removed[turn]]["worth"]))
+        for turn in range(step.counts[REMOVED]):
+            own = day.rules.stops[step.removed[turn]]
+            sort_in(step, turn, float(own["closes"] - own["opens"] if by_width else own["opens"]))
+    if by_worth and uniform(rng) < _BY_WORTH_SHARE:
+        for turn in range(step.counts[REMOVED]):
+            sort_in(step, turn, float(-day.rules.stops[step.removed[turn]]["worth"]))
 
 
 @inner_kernel
 def recreate_day(
     model: Model,
     day: Day,
-    routes: Routes,
+    routes: RouteArrays,
     step: Step,
     how: Insertion,
     penalties: Floats,
-    budget: float,
+    max_rise: float,
     rng: Stream,
 ) -> int:
     """Insert each removed customer where it adds least, and return the worth of those left out.
 
-    It gives up, and returns -1, as soon as the insertions would add more than `budget`.
+    It gives up, and returns -1, as soon as the insertions would add more than `max_rise`.
     """
     waiting, lost = step.counts[REMOVED], 0
     mean = mean_work(day, CURRENT, step.counts[USED]) if day.rules.balance else 0.0
@@ -189,11 +201,11 @@ def recreate_day(
         must_open = how.fewest - step.counts[USED] >= waiting - turn
         must_open |= turn == 0 and how.opens_route
         added, route, place = _best_route(
-            model, day, routes, step, stop, how, penalties, mean, budget, rng
+            model, day, routes, step, stop, how, penalties, mean, max_rise, rng
         )
         if step.counts[USED] < len(routes.totals) and not (how.keeps_routes and route >= 0):
-            bound = budget if must_open else added
-            alone, vehicle_class = _best_opening(model, day, routes, stop, how, penalties, bound)
+            cutoff = max_rise if must_open else added
+            alone, vehicle_class = _best_opening(model, day, routes, stop, how, penalties, cutoff)
             if vehicle_class >= 0:
                 added, route, place = alone, step.origin[stop], 0
                 while routes.totals[route]["size"]:
@@ -201,13 +213,13 @@ def recreate_day(
                 set_vehicle(model, day, routes, route, vehicle_class)
                 day.idle[TRIAL, vehicle_class] -= 1
                 step.counts[USED] += 1
-        if route < 0 and budget < np.inf:
+        if route < 0 and max_rise < np.inf:
             return -1
         step.route_of[stop] = route if route >= 0 else UNSERVED
         if route < 0:
             lost += day.rules.stops[stop]["worth"]
             continue
-        budget -= added
+        max_rise -= added
         touch(step, route)
         insert(model, routes, route, place, stop, how.objective.diameter)
         refresh(model, day, routes, route, place + 1, place + 1)
@@ -236,7 +248,7 @@ def _figures(day: Day, route: int) -> Figures:
 def _best_route(
     model: Model,
     day: Day,
-    routes: Routes,
+    routes: RouteArrays,
     step: Step,
     stop: int,
     how: Insertion,
@@ -256,8 +268,8 @@ def _best_route(
         totals = routes.totals[route]
         size, vehicle_class = totals["size"], totals["vehicle_class"]
         vehicle = rules.classes[vehicle_class]
-        is_open = 0 < size < min(vehicle["max_stops"], model.longest_route)
-        if not (is_open and rules.allowed[stop, vehicle_class]):
+        has_room = 0 < size < min(vehicle["max_stops"], model.longest_route)
+        if not (has_room and rules.allowed[stop, vehicle_class]):
             continue
         excess = totals["load"] + model.demand[stop] - vehicle["limit"]
         overload = max(excess - day.figures[TRIAL, route]["overload"], 0.0)
@@ -271,9 +283,9 @@ def _best_route(
         if offset + least >= best or (overload and how.may_skip):
             continue
         if weight and model.criterion != NONE:
-            allowed = (best - offset - least) / weight
+            headroom = (best - offset - least) / weight
             offset += weight * added_term(
-                model, routes, route, stop, how.objective.diameter, allowed
+                model, routes, route, stop, how.objective.diameter, headroom
             )
             if offset + least >= best:
                 continue
@@ -289,7 +301,7 @@ def _best_route(
 def _best_place(
     model: Model,
     day: Day,
-    routes: Routes,
+    routes: RouteArrays,
     route: int,
     stop: int,
     how: Insertion,
@@ -339,7 +351,7 @@ def _best_place(
 def _best_opening(
     model: Model,
     day: Day,
-    routes: Routes,
+    routes: RouteArrays,
     stop: int,
     how: Insertion,
     penalties: Floats,
@@ -363,7 +375,7 @@ def _best_opening(
 
 @inner_kernel
 def _choose_vehicle(
-    model: Model, day: Day, routes: Routes, route: int, how: Insertion, penalties: Floats
+    model: Model, day: Day, routes: RouteArrays, route: int, how: Insertion, penalties: Floats
 ) -> None:
     """Hand a route to the idle class of vehicle that suits it best, and count its moved stops."""
     rules, totals, stops = day.rules, routes.totals[route], routes.stops[route]

@@ -16,9 +16,9 @@ from roadvrp._arrays import Ints
 from roadvrp._jit import lean_kernel
 from roadvrp.search.individual import Individual, unserved_in
 from roadvrp.search.run import Run
-from roadvrp.search.tuned.annealer import Annealer, Annealing, Outcome
+from roadvrp.search.tuned.annealer import Annealer, Outcome, Task
 from roadvrp.search.tuned.archive import Archive
-from roadvrp.search.tuned.budget import CHILDREN, FOCUS, STEPS_PER_CUSTOMER
+from roadvrp.search.tuned.budget import CHILD_STEPS_PER_CUSTOMER, CHILDREN, FOCUS
 from roadvrp.search.tuned.objectives import Objective
 from roadvrp.search.tuned.srex import exchange_routes
 from roadvrp.search.tuned.trajectory import ParallelAnnealing
@@ -145,12 +145,12 @@ class MemeticPhase:
         may_skip = annealer.allows_unserved and host.shortfall > 0
         if may_skip and seed % _FORCING_PERIOD == 0:
             may_skip = len(unserved_in(host.tour)) > _FEW_UNSERVED
-        task = Annealing(
+        task = Task(
             tour,
             objective,
             annealer.penalties * self._strictness * scale,
             annealer.slots_for(len(host.tour) - customers),
-            steps=STEPS_PER_CUSTOMER * min(customers, FOCUS),
+            steps=CHILD_STEPS_PER_CUSTOMER * min(customers, FOCUS),
             temperatures=(temperature * scale, _COLD * scale),
             # So short an annealing cannot wait for its penalties, so they adapt quickly.
             adaptation=_CHILD_ADAPTATION,

@@ -16,7 +16,7 @@ from roadvrp.problem.problem import Problem
 NONE, MSSC, MSC, DMIN = range(4)
 _CODES = {"mssc": MSSC, "msc": MSC, "dmin": DMIN}
 
-NEIGHBOURS = 64
+LISTED_NEIGHBOURS = 64
 # Two costs must add up within 32 bits, and all squared coordinates within 53.
 _COST_BITS, _COORDINATE_BITS = 29, 19
 # A matrix may forbid an arc with a huge number, which must not set the scale for the rest.
@@ -68,7 +68,7 @@ def with_shared_travel(problem: Problem) -> Problem:
     order, travel = search_order(problem), problem.whole_travel
     if (ceiling := _ceiling(travel)) < travel.max():
         return problem
-    leaving, scale = whole_matrix(problem, travel, order, None), _scale(ceiling, _COST_BITS)
+    leaving, scale = integer_matrix(problem, travel, order, None), _scale(ceiling, _COST_BITS)
     return replace(problem, travel=SharedTravel(leaving, np.argsort(order), scale))
 
 
@@ -90,7 +90,7 @@ def build_model(
     if isinstance(problem.travel, SharedTravel):
         leaving = problem.travel.leaving
     else:
-        leaving = whole_matrix(problem, problem.whole_travel, order, ticks)
+        leaving = integer_matrix(problem, problem.whole_travel, order, ticks)
     xy, apart = _geometry(problem, order, depots, with_pairs=criterion in ("msc", "dmin"))
     demand = problem.demand[order].astype(np.float64)
     demand[:depots] = 0
@@ -113,7 +113,7 @@ def build_model(
     )
 
 
-def whole_matrix(problem: Problem, matrix: Floats, order: Ints, scale: float | None) -> Ints:
+def integer_matrix(problem: Problem, matrix: Floats, order: Ints, scale: float | None) -> Ints:
     """Return the matrix in search order, as 32-bit whole numbers."""
     ceiling = _ceiling(matrix)
     factor, rounded = (scale, round_up) if scale else (_scale(ceiling, _COST_BITS), np.rint)
@@ -200,7 +200,7 @@ def _geometry(problem: Problem, order: Ints, depots: int, with_pairs: bool) -> t
 def _nearest(cost: Ints, depots: int) -> Ints:
     """List each stop's nearest customers, nearest first. A customer's row starts with itself."""
     count = len(cost)
-    width = min(NEIGHBOURS, count - depots)
+    width = min(LISTED_NEIGHBOURS, count - depots)
     near = np.empty((count, width), np.uint16)
     stops = np.arange(count)
     for rows in _blocks(count):

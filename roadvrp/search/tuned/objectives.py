@@ -13,7 +13,9 @@ from roadvrp.problem.criteria import Criterion
 from roadvrp.search.individual import Individual
 
 # Beyond every distance, so that DMin plays no part in the search.
-_UNLIMITED = 2**30
+UNLIMITED = 2**30
+# The greatest `strength` of a weight, and `firmness` of a bound. Those of single annealings are
+# drawn log-uniformly, from ranges that were found by trial.
 _STRONGEST = 50.0
 _FIRMEST = 500.0
 # Where MSSC stands in for crossings: the range of its strength, and the share of such children.
@@ -52,7 +54,7 @@ class Objectives:
         return self.criterion in ("crossings", "changes")
 
     def cheapest(self) -> Objective:
-        return Objective(diameter=_UNLIMITED if self.criterion == "dmin" else 0)
+        return Objective(diameter=UNLIMITED if self.criterion == "dmin" else 0)
 
     def weighted(self, plan: Individual, strength: float) -> Objective:
         """Make one per cent of clustering worth `strength` per cent of cost, near `plan`."""

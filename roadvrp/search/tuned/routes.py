@@ -1,6 +1,6 @@
-"""The incremental evaluator of the paper's problem: a route's travel, load and clustering.
+"""Routes as arrays: inserting and removing stops, with travel, load and clustering kept up.
 
-Only the routes that a step touches are scored again. `day` adds the rules of a working day.
+This is the incremental evaluator of the paper's problem. `day` adds the rules of a working day.
 """
 
 from typing import Any, NamedTuple
@@ -31,13 +31,15 @@ TOTALS = np.dtype(
     ]
 )
 UNKNOWN = -1.0
+# Under DMin, a pair beyond the bound costs its excess plus a sixteenth of the bound.
+_JUMP_BITS = 4
 # In `Step.route_of`: a stop that is being moved or lies in another region, and one left out.
 ABSENT, UNSERVED = -1, -2
 # Positions in `Step.counts`.
 TOUCHED, REMOVED, USED, NEARBY = range(4)
 
 
-class Routes(NamedTuple):
+class RouteArrays(NamedTuple):
     """A plan being annealed. Row r of `stops` holds route r's start, customers and end.
 
     `legs` holds the travel between them. A row without customers is free for a new route.
@@ -68,9 +70,11 @@ class Step(NamedTuple):
 
 
 @kernel
-def empty_routes(slots: int, longest: int) -> Routes:
+def empty_routes(slots: int, longest: int) -> RouteArrays:
     shape = slots, longest + 2
-    return Routes(np.zeros(shape, np.uint16), np.zeros(shape, np.int32), np.zeros(slots, TOTALS))
+    return RouteArrays(
+        np.zeros(shape, np.uint16), np.zeros(shape, np.int32), np.zeros(slots, TOTALS)
+    )
 
 
 @kernel
@@ -102,13 +106,15 @@ def overload(model: Model, load: float) -> float:
 
 
 @inner_kernel
-def pair_term(model: Model, routes: Routes, route: int, size: int, stop: int, bound: int) -> int:
+def pair_term(
+    model: Model, routes: RouteArrays, route: int, size: int, stop: int, bound: int
+) -> int:
     """Return what `stop` adds beside the route's first `size` customers, under MSC or DMin.
 
     MSC has a `bound` of 0 and counts every distance. DMin counts the pairs that lie farther apart
     than the bound, with a jump there so that a near miss is still worth mending.
     """
-    total, jump = 0, bound >> 4
+    total, jump = 0, bound >> _JUMP_BITS
     for place in range(size):
         beyond = model.apart[stop, routes.stops[route, place + 1]] - bound
         total += beyond + jump if beyond > 0 else 0
@@ -138,7 +144,7 @@ def _count(model: Model, totals: Any, stop: int, sign: int) -> None:
 
 
 @inner_kernel
-def _widen(model: Model, routes: Routes, route: int, size: int, stop: int) -> None:
+def _widen(model: Model, routes: RouteArrays, route: int, size: int, stop: int) -> None:
     """Let the diameter span `stop` and the route's first `size` customers."""
     totals, widest = routes.totals[route], 0
     for place in range(size):
@@ -150,11 +156,13 @@ def _widen(model: Model, routes: Routes, route: int, size: int, stop: int) -> No
 
 
 @inner_kernel
-def insert(model: Model, routes: Routes, route: int, after: int, stop: int, bound: int) -> None:
+def insert(
+    model: Model, routes: RouteArrays, route: int, after: int, stop: int, bound: int
+) -> None:
     """Put `stop` behind the place `after`, where place 0 is the start."""
     stops, legs, totals = routes.stops[route], routes.legs[route], routes.totals[route]
     size = totals["size"]
-    if model.criterion >= MSC:
+    if model.criterion in (MSC, DMIN):
         totals["term"] += pair_term(model, routes, route, size, stop, bound)
     arrive, leave = model.arriving[stop, stops[after]], model.leaving[stop, stops[after + 1]]
     totals["travel"] += arrive + leave - legs[after]
@@ -170,19 +178,19 @@ def insert(model: Model, routes: Routes, route: int, after: int, stop: int, boun
 
 
 @inner_kernel
-def _cut(model: Model, routes: Routes, route: int, first: int, count: int, bound: int) -> None:
+def _cut(model: Model, routes: RouteArrays, route: int, first: int, count: int, bound: int) -> None:
     stops, legs, totals = routes.stops[route], routes.legs[route], routes.totals[route]
     size = totals["size"]
     for place in range(first, first + count):
         stop = stops[place]
         totals["travel"] -= legs[place]
         _count(model, totals, stop, -1)
-        if model.criterion >= MSC:
+        if model.criterion in (MSC, DMIN):
             totals["term"] -= pair_term(model, routes, route, size, stop, bound)
             # Pairs within the cut are met from both ends, and must leave only once.
             for earlier in range(first, place):
                 beyond = model.apart[stop, stops[earlier]] - bound
-                totals["term"] += beyond + (bound >> 4) if beyond > 0 else 0
+                totals["term"] += beyond + (bound >> _JUMP_BITS) if beyond > 0 else 0
     bridge = model.leaving[stops[first - 1], stops[first + count]]
     totals["travel"] += bridge - legs[first - 1]
     legs[first - 1] = bridge
@@ -201,7 +209,7 @@ def take_out(step: Step, stop: int, route: int) -> None:
 
 @inner_kernel
 def remove(
-    model: Model, routes: Routes, step: Step, route: int, first: int, count: int, bound: int
+    model: Model, routes: RouteArrays, step: Step, route: int, first: int, count: int, bound: int
 ) -> None:
     """Cut `count` customers out, from the place `first` on, to be inserted again."""
     for place in range(first, first + count):
@@ -210,7 +218,7 @@ def remove(
 
 
 @inner_kernel
-def diameter(model: Model, routes: Routes, route: int) -> float:
+def diameter(model: Model, routes: RouteArrays, route: int) -> float:
     totals, stops = routes.totals[route], routes.stops[route]
     if totals["diameter"] == UNKNOWN:
         totals["diameter"] = totals["one_end"] = totals["other_end"] = 0
@@ -220,7 +228,7 @@ def diameter(model: Model, routes: Routes, route: int) -> float:
 
 
 @inner_kernel
-def clustering(model: Model, routes: Routes, terms: float) -> float:
+def clustering(model: Model, routes: RouteArrays, terms: float) -> float:
     """Return the criterion's value, given the sum of the routes' terms."""
     if model.criterion != DMIN:
         return terms
@@ -231,7 +239,7 @@ def clustering(model: Model, routes: Routes, terms: float) -> float:
 
 
 @inner_kernel
-def copy_route(source: Routes, target: Routes, route_of: Ints, route: int) -> None:
+def copy_route(source: RouteArrays, target: RouteArrays, route_of: Ints, route: int) -> None:
     target.totals[route] = source.totals[route]
     for place in range(source.totals[route]["size"] + 2):
         stop = source.stops[route, place]
@@ -241,7 +249,7 @@ def copy_route(source: Routes, target: Routes, route_of: Ints, route: int) -> No
 
 
 @inner_kernel
-def write_tour(routes: Routes, tour: Ints) -> int:
+def write_tour(routes: RouteArrays, tour: Ints) -> int:
     """Write the routes as a tour, and return its length."""
     length = 0
     for route in range(len(routes.totals)):

@@ -15,7 +15,7 @@ from roadvrp.search.tuned.routes import (
     REMOVED,
     TOUCHED,
     USED,
-    Routes,
+    RouteArrays,
     Step,
     insert,
     overload,
@@ -30,7 +30,7 @@ _SPLIT_SHARE = 0.5
 _MEAN_SPARED = 10
 # One insertion in this many overlooks any given place.
 BLINK = 100
-_NEIGHBOURS = 20
+_GRANULAR_NEIGHBOURS = 20
 _PLACE_BITS = 16
 _NEVER = 1 << 62
 
@@ -38,7 +38,7 @@ _NEVER = 1 << 62
 @inner_kernel
 def ruin(
     model: Model,
-    routes: Routes,
+    routes: RouteArrays,
     step: Step,
     centre: int,
     mean_size: float,
@@ -91,7 +91,7 @@ def list_candidates(model: Model, step: Step, centre: int, far_share: float, rng
     for turn in range(count):
         listed[turn] = step.touched[turn]
         seen[listed[turn]] = True
-    for rank in range(min(_NEIGHBOURS, model.near.shape[1])):
+    for rank in range(min(_GRANULAR_NEIGHBOURS, model.near.shape[1])):
         route = step.route_of[model.near[centre, rank]]
         if route >= 0:
             listed[count] = route
@@ -107,6 +107,7 @@ def list_candidates(model: Model, step: Step, centre: int, far_share: float, rng
 @inner_kernel
 def sort_removed(model: Model, step: Step, rng: Stream) -> None:
     """Order the removed customers at random, heaviest first, farthest first or nearest first."""
+    # The paper's odds for the four orders are 4 : 4 : 2 : 1.
     rule = below(rng, 11)
     for count in range(step.counts[REMOVED]):
         stop = step.removed[count]
@@ -129,7 +130,7 @@ def sort_in(step: Step, place: int, key: float) -> None:
 
 
 @inner_kernel
-def cheapest_place(model: Model, routes: Routes, route: int, stop: int, blink: int) -> int:
+def cheapest_place(model: Model, routes: RouteArrays, route: int, stop: int, blink: int) -> int:
     """Find the least detour, in the high bits, and its place. So packed, it needs no branch."""
     arriving, leaving = model.arriving[stop], model.leaving[stop]
     stops, legs = routes.stops[route], routes.legs[route]
@@ -144,9 +145,9 @@ def cheapest_place(model: Model, routes: Routes, route: int, stop: int, blink: i
 
 @inner_kernel
 def added_term(
-    model: Model, routes: Routes, route: int, stop: int, bound: int, allowed: float
+    model: Model, routes: RouteArrays, route: int, stop: int, bound: int, headroom: float
 ) -> float:
-    """Return what `stop` adds to the route's term, or infinity if that is surely over `allowed`."""
+    """Return what `stop` adds to the route's term, or infinity if surely over `headroom`."""
     totals = routes.totals[route]
     size = totals["size"]
     # The offset from the centroid, times the size.
@@ -154,7 +155,7 @@ def added_term(
     dy = size * model.xy[stop, 1] - totals["sum_y"]
     if model.criterion == MSSC:
         return float((dx * dx + dy * dy) / (size * (size + 1)))
-    if dx * dx + dy * dy > (allowed + size * bound) ** 2:
+    if dx * dx + dy * dy > (headroom + size * bound) ** 2:
         return np.inf
     return float(pair_term(model, routes, route, size, stop, bound))
 
@@ -162,17 +163,17 @@ def added_term(
 @inner_kernel
 def recreate(
     model: Model,
-    routes: Routes,
+    routes: RouteArrays,
     step: Step,
     fewest: int,
     objective: Objective,
     penalty: float,
-    budget: float,
+    max_rise: float,
     rng: Stream,
 ) -> bool:
     """Insert each removed customer where it adds least, and end with `fewest` routes or more.
 
-    It gives up, and returns False, as soon as the insertions would add more than `budget`.
+    It gives up, and returns False, as soon as the insertions would add more than `max_rise`.
     """
     slots, waiting = len(routes.totals), step.counts[REMOVED]
     weight, bound = objective.weight, objective.diameter
@@ -184,7 +185,7 @@ def recreate(
         alone = np.inf
         if step.counts[USED] < slots:
             alone = float(model.arriving[stop, 0]) + float(model.leaving[stop, 0])
-        best, best_route, best_place = min(alone, budget), -1, 0
+        best, best_route, best_place = min(alone, max_rise), -1, 0
         must_open = fewest - step.counts[USED] >= waiting - turn
         for rank in range(0 if must_open else slots):
             if rank == step.counts[NEARBY] and best < np.inf:
@@ -195,8 +196,8 @@ def recreate(
             if added >= best or not 0 < totals["size"] < model.longest_route:
                 continue
             if weight:
-                allowed = (best - added) * per_weight
-                added += weight * added_term(model, routes, route, stop, bound, allowed)
+                headroom = (best - added) * per_weight
+                added += weight * added_term(model, routes, route, stop, bound, headroom)
                 if added >= best:
                     continue
             found = cheapest_place(model, routes, route, stop, blink)
@@ -204,8 +205,9 @@ def recreate(
             if added < best:
                 best, best_route, best_place = added, route, found & ((1 << _PLACE_BITS) - 1)
         if best_route < 0:
-            if alone > budget:
+            if alone > max_rise:
                 return False
+            # Some row is free: `alone` is finite, or else no route had room and `slots` is ample.
             best_route = 0
             while routes.totals[best_route]["size"]:
                 best_route += 1
@@ -213,5 +215,5 @@ def recreate(
         touch(step, best_route)
         insert(model, routes, best_route, best_place, stop, bound)
         step.route_of[stop] = best_route
-        budget -= best
+        max_rise -= best
     return True

@@ -1,4 +1,4 @@
-"""The trajectory phase: one plan annealed for long, where a population has no time to converge.
+"""Long annealing: in parallel rounds, and as the trajectory phase of a large instance.
 
 The plan first cools slowly towards the lowest cost. Then each generation reheats the population's
 best plan for an objective that moves out to the tidy end of the front, and back. For cost alone,
@@ -16,7 +16,7 @@ from roadvrp._arrays import Floats
 from roadvrp.search.individual import Individual, classes_in
 from roadvrp.search.run import Run
 from roadvrp.search.tuned import decomposition
-from roadvrp.search.tuned.annealer import SPARE_ROUTES, Annealer, Annealing, Outcome
+from roadvrp.search.tuned.annealer import SPARE_ROUTES, Annealer, Outcome, Task
 from roadvrp.search.tuned.archive import Archive
 from roadvrp.search.tuned.budget import steps_per_generation, trajectory_count
 from roadvrp.search.tuned.objectives import Objective
@@ -24,7 +24,7 @@ from roadvrp.search.tuned.objectives import Objective
 # Some tens of milliseconds: a kernel sees neither the clock nor Ctrl-C.
 _WORK_PER_CALL = 1_000_000
 # The regions are drawn anew this often, so that no border lasts.
-_STEPS_PER_CUSTOMER = 25
+_ROUND_STEPS_PER_CUSTOMER = 25
 # A penalty that swings quickly shakes a plan as heat does, and it never settles.
 _ADAPTATION = 0.02
 
@@ -35,7 +35,7 @@ _STRAYING, _BACK = 2.0, 0.3
 _HOTTEST, _REHEAT, _COLD = 0.9, 0.3, 0.03
 # In its last part, the descent cools by this factor more, to settle in a local optimum.
 _QUENCH_FROM, _QUENCH = 0.9, 0.1
-_FEWEST_GENERATIONS = 100
+_COOLING_STAGES = 100
 
 
 @dataclass
@@ -70,9 +70,12 @@ class ParallelAnnealing:
     ) -> None:
         """Take each trajectory `steps` further, cooling from the temperature `first` to `last`."""
         customers, routes = self._annealer.customers, self._annealer.routes
+        # A step's work grows with the length of the routes and, more slowly, with their number.
         per_call = _WORK_PER_CALL / (20 + customers / routes + routes / self._regions / 4)
         per_call /= 1 if self._annealer.rules is None else 4
-        rounds = int(steps / min(per_call * self._regions, _STEPS_PER_CUSTOMER * customers)) + 1
+        rounds = (
+            int(steps / min(per_call * self._regions, _ROUND_STEPS_PER_CUSTOMER * customers)) + 1
+        )
         temperatures = np.geomspace(first, last, rounds + 1).tolist()
         for turn in range(rounds):
             if self._run.over:
@@ -94,15 +97,14 @@ class ParallelAnnealing:
             found += [trajectory.plan, *parts[0].news]
         self._archive.add(found)
 
-    def _anneal(self, task: Annealing) -> Outcome:
+    def _anneal(self, task: Task) -> Outcome:
         return self._annealer.run(replace(task, steps=0) if self._run.over else task)
 
-    def _tasks(
-        self, trajectory: Trajectory, steps: int, first: float, last: float
-    ) -> list[Annealing]:
+    def _tasks(self, trajectory: Trajectory, steps: int, first: float, last: float) -> list[Task]:
         annealer, tour, scale = self._annealer, trajectory.plan.tour, trajectory.objective.scale
         routes = len(tour) - annealer.customers
-        count = max(min(self._regions, routes), 1)
+        # A plan that lacks routes stays whole, since no region would miss them.
+        count = max(min(self._regions, routes), 1) if routes >= annealer.fewest else 1
         tours = (
             [tour] if count == 1 else decomposition.split(tour, self._positions, count, self._rng)
         )
@@ -114,8 +116,8 @@ class ParallelAnnealing:
             own, extra = classes_in(part), min(spare, SPARE_ROUTES)
             share = -(-idle // (count - number))
             spare, idle = spare - extra, idle - share
-            fewest = annealer.fewest if count == 1 else len(own) if annealer.fewest > 1 else 1
-            task = Annealing(
+            fewest = len(own) if count > 1 and annealer.fewest > 1 else annealer.fewest
+            task = Task(
                 part,
                 trajectory.objective,
                 trajectory.penalties,
@@ -158,7 +160,7 @@ class TrajectoryPhase:
             self._share = _MULTI_START_END if self._count > 1 else 1.0
         self._stride = steps_per_generation(annealer.customers)
         if run.time_limit:
-            self._stride = int(min(self._stride, steps / _FEWEST_GENERATIONS + annealer.customers))
+            self._stride = int(min(self._stride, steps / _COOLING_STAGES + annealer.customers))
         # A short run has no time to rebuild all that it melts.
         each = steps * self._share / self._count / annealer.customers
         self._hot = min(max(0.8 * (each / 1000) ** 0.5, _COLD), _HOTTEST)

@@ -13,7 +13,7 @@ from roadvrp._jit import inner_kernel, kernel
 from roadvrp.problem.problem import Pair, Problem
 from roadvrp.search.rng import Stream, below
 from roadvrp.search.tuned.crossings import LegPaths, Scratch, count_crossings, empty_scratch
-from roadvrp.search.tuned.routes import TOUCHED, Routes, Step
+from roadvrp.search.tuned.routes import TOUCHED, RouteArrays, Step
 
 # Paths are found for about this many legs, but for no fewer than so many from each stop.
 _LEGS, _FEWEST_NEIGHBOURS = 8_000, 16
@@ -78,7 +78,7 @@ def touched_crossings(counts: Ints, step: Step) -> int:
 
 
 @inner_kernel
-def count_trial(tangles: Tangles, routes: Routes, step: Step) -> int:
+def count_trial(tangles: Tangles, routes: RouteArrays, step: Step) -> int:
     """Count the crossings of the routes that the step touched, as they now run."""
     sizes = routes.totals["size"]
     for turn in range(step.counts[TOUCHED]):

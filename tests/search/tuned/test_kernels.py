@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import floyd_warshall
 
 from roadvrp.search.individual import Individual, routes_in, to_tour, unserved_in
 from roadvrp.search.tuned import decomposition
-from roadvrp.search.tuned.annealer import Annealer, Annealing
+from roadvrp.search.tuned.annealer import Annealer, Task
 from roadvrp.search.tuned.archive import Archive, admit, empty_buffer
 from roadvrp.search.tuned.memetic import diverse
 from roadvrp.search.tuned.model import DMIN, MSC, MSSC, build_model, search_order
@@ -74,7 +74,7 @@ def test_incremental_scores_are_the_scores_from_scratch(seed, criterion, asymmet
     model = annealer.model
     objective = annealer.objectives.within(2**18) if criterion == "dmin" else Objective(0.001)
     start = annealer.completed(to_tour(random_routes(seed, 30, 4)), objective, 4).tour
-    task = Annealing(start, objective, annealer.penalties, 4, 400, (1.0, 0.1), 1.0, seed)
+    task = Task(start, objective, annealer.penalties, 4, 400, (1.0, 0.1), 1.0, seed)
     outcome = annealer.run(replace(task, keep_best=best, archive=Archive()))
     for plan in (outcome.plan, *outcome.news):
         routes = routes_in(plan.tour)
@@ -104,7 +104,7 @@ def test_a_customer_is_inserted_where_trying_every_place_puts_it(seed, criterion
         for route in routes
         for place in range(5)
     )
-    task = Annealing(to_tour(routes, unserved=[13]), Objective(weight), np.zeros(3), 3)
+    task = Task(to_tour(routes, unserved=[13]), Objective(weight), np.zeros(3), 3)
     # An insertion blinks at one place now and then, so take the best of a few.
     plans = [annealer.run(replace(task, seed=n)).plan for n in range(4)]
     assert min(objective(routes_in(plan.tour)) for plan in plans) == pytest.approx(naive)
