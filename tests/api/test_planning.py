@@ -29,7 +29,7 @@ def drivers(instance, plan):
 
 
 def test_the_criterion_crossings_is_the_count_on_the_streets_and_falls_to_none():
-    tangled = roadvrp.generate(n=80, k=7, network="sample")
+    tangled = roadvrp.generate(n=110, k=9, network="sample", seed=1)
     plans = roadvrp.solve(tangled, criterion="crossings", **QUICK).front.plans
     counts = [plan.metrics["road_cross"] for plan in plans]
     assert [plan.clustering for plan in plans] == counts == sorted(set(counts), reverse=True)

@@ -116,7 +116,7 @@ class Annealer:
         self.leg = 1.0
         self.first_tour = self._farthest_first() if self.rules else savings_tour(self.model)
         self.leg = self._typical_leg(self.first_tour)
-        self.routes = min(max(len(self.first_tour) - self.customers, self.fewest), self.most)
+        self.routes = min(max(len(self.first_tour) - self.customers, self.fewest, 1), self.most)
         self.objectives = Objectives(criterion, self.leg, self._cost_per_mssc())
 
     @property

@@ -29,7 +29,8 @@ _FOUNDERS_SHARE = 0.3
 _EXTRA_FOUNDERS_SHARE, _MOST_FOUNDERS = 0.1, 64
 _CHILDREN_FOR_COST = 26
 _MOST_ELITE = 16
-_CHILD_ADAPTATION = 1.0
+# A child's annealing is too short to wait for its penalties, unless its parents are well annealed.
+_QUICK_ADAPTATION, _GENTLE_ADAPTATION = 1.0, 0.1
 # The share of a front's children that have two parents. Exchanged routes tend to cross anew.
 _CROSSOVER_SHARE, _CROSSOVER_SHARE_FOR_CROSSINGS = 0.7, 0.35
 # The share of their legs in which the elite must differ at first. It shrinks to nothing.
@@ -152,8 +153,9 @@ class MemeticPhase:
             annealer.slots_for(len(host.tour) - customers),
             steps=CHILD_STEPS_PER_CUSTOMER * min(customers, FOCUS),
             temperatures=(temperature * scale, _COLD * scale),
-            # So short an annealing cannot wait for its penalties, so they adapt quickly.
-            adaptation=_CHILD_ADAPTATION,
+            adaptation=_GENTLE_ADAPTATION
+            if self._cost_alone and customers > FOCUS
+            else _QUICK_ADAPTATION,
             seed=seed,
             may_skip=may_skip,
             centres=moved if customers > FOCUS else moved[:0],

@@ -25,13 +25,12 @@ from roadvrp.search.tuned.objectives import Objective
 _WORK_PER_CALL = 1_000_000
 # The regions are drawn anew this often, so that no border lasts.
 _ROUND_STEPS_PER_CUSTOMER = 25
-# A penalty that swings quickly shakes a plan as heat does, and it never settles.
-_ADAPTATION = 0.02
+# A penalty that swings quickly shakes a plan as heat does, so the longest annealings adapt slowest.
+_ADAPTATION, _ADAPTATION_OF_FOUNDERS = 0.02, 0.05
 
 # The shares of the run at which the descent and the sweep end, given a criterion.
 _DESCENT_END, _SWEEP_END = 0.35, 0.7
-_MULTI_START_END = 0.85
-_STRAYING, _BACK = 2.0, 0.3
+_MULTI_START_END = 0.75
 _HOTTEST, _REHEAT, _COLD = 0.9, 0.3, 0.03
 # In its last part, the descent cools by this factor more, to settle in a local optimum.
 _QUENCH_FROM, _QUENCH = 0.9, 0.1
@@ -45,7 +44,6 @@ class Trajectory:
     plan: Individual
     objective: Objective
     penalties: Floats
-    best: Individual | None = None
 
 
 class ParallelAnnealing:
@@ -54,7 +52,15 @@ class ParallelAnnealing:
     The outcome does not depend on the threads. The archive hears of every round.
     """
 
-    def __init__(self, annealer: Annealer, archive: Archive, run: Run, rng: Random) -> None:
+    def __init__(
+        self,
+        annealer: Annealer,
+        archive: Archive,
+        run: Run,
+        rng: Random,
+        adaptation: float = _ADAPTATION_OF_FOUNDERS,
+    ) -> None:
+        self._adaptation = adaptation
         self._annealer, self._archive, self._run, self._rng = annealer, archive, run, rng
         self._positions = decomposition.plane(annealer.model)
         self._regions = decomposition.region_count(annealer.customers, annealer.routes)
@@ -124,7 +130,7 @@ class ParallelAnnealing:
                 slots=len(own) + extra,
                 steps=steps // count,
                 temperatures=(first * scale, last * scale),
-                adaptation=_ADAPTATION,
+                adaptation=self._adaptation,
                 seed=self._rng.getrandbits(63),
                 fewest=fewest,
                 keep_best=False,
@@ -152,7 +158,7 @@ class TrajectoryPhase:
 
     def __init__(self, annealer: Annealer, archive: Archive, run: Run, rng: Random, steps: float):
         self._objectives, self._archive, self._run = annealer.objectives, archive, run
-        self._annealing = ParallelAnnealing(annealer, archive, run, rng)
+        self._annealing = ParallelAnnealing(annealer, archive, run, rng, _ADAPTATION)
         self._annealer, self._rng = annealer, rng
         self._count, self._share = 1, _DESCENT_END
         if annealer.criterion == "none":
@@ -193,7 +199,6 @@ class TrajectoryPhase:
         pace, self._done = done - self._done, done
         if done <= self._share or not self._archive.plans:
             temperatures = self._temperature(done), self._temperature(done + pace)
-            self._return_to_best(temperatures[0])
         else:
             along = (done - self._share) / (_SWEEP_END - _DESCENT_END)
             objective = self._objectives.along(
@@ -204,19 +209,6 @@ class TrajectoryPhase:
             temperatures = min(_REHEAT, self._hot), _COLD / 2
         self._annealing.advance(self._trajectories, self._stride // self._count, *temperatures)
         return self.plans
-
-    def _return_to_best(self, temperature: float) -> None:
-        """Send back each trajectory that has strayed farther from its best plan than heat explains.
-
-        A cold one that has had to open a route, to shed an overload, seldom closes it again.
-        """
-        annealer = self._annealer
-        spread = _STRAYING * temperature * annealer.degree * annealer.customers**0.5
-        for trajectory in self._trajectories:
-            plan, best = trajectory.plan, trajectory.best or trajectory.plan
-            trajectory.best = best = min(plan, best, key=Individual.by_cost)
-            if not best.violation and plan.cost > best.cost + spread and temperature < _BACK:
-                trajectory.plan = best
 
     def _temperature(self, done: float) -> float:
         along = min(done / self._share, 1.0)
