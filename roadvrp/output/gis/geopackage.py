@@ -43,7 +43,8 @@ def write_geopackage(solution: Solution, plans: Sequence[Plan], path: Path) -> N
             write_dataframe(frame, path, layer=name, geometry_type=layer.geometry, **how)
         write_dataframe(styles, path, layer=_STYLES_TABLE, layer_options={"FID": "id"}, **how)
     except (DataSourceError, DataLayerError) as error:
-        raise OSError(str(error)) from error
+        # GDAL does not pass the system's reason on.
+        raise OSError(f"the disk may be full, since GDAL says: {str(error)[:120]}") from error
 
 
 def _style_row(name: str, layer: Layer) -> dict[str, str | bool]:
