@@ -35,7 +35,9 @@ import click
     type=click.Choice(["overview", "map", "front", "compare"]),
     help="Pictures: the map and the front (the default), either alone, or beside the cheapest.",
 )
-@click.option("--territories", is_flag=True, help="Pictures: tint the ground of each route.")
+@click.option(
+    "--territories", is_flag=True, help="Pictures and GeoJSON: add the ground of each route."
+)
 @click.option("--start", metavar="HH:MM", help="Driver sheets: when the vehicles leave the depot.")
 @click.option(
     "--service-minutes", type=float, default=0.0, help="Driver sheets: the time at each stop."

@@ -105,7 +105,12 @@ def _check(request: Request) -> None:
         ("per_vehicle", request.per_vehicle, extension in PER_VEHICLE, " ".join(PER_VEHICLE)),
         ("changes", request.changes, extension == ".csv" and not request.per_vehicle, "one .csv"),
         ("view", request.view is not None, is_picture, pictures),
-        ("territories", request.territories, is_picture, pictures),
+        (
+            "territories",
+            request.territories,
+            is_picture or extension == ".geojson",
+            f"{pictures} and .geojson",
+        ),
         ("start", request.start is not None, is_timed, "driver sheets"),
         ("service_minutes", request.service_minutes, is_timed, "driver sheets"),
         ("decimal_comma", request.decimal_comma, extension == ".csv", "driver sheets (.csv)"),
@@ -156,6 +161,8 @@ def _spare(request: Request, stage: Stage, path: Path) -> None:
 
 def _geojson(request: Request, stage: Stage) -> None:
     for name, layer in LAYERS.items():
+        if name == "territories" and not request.territories:
+            continue
         file = request.path.name if name == "routes" else request.beside(name)
         stage.write(file, layer(request.solution, request.plans).geojson())
 

@@ -300,7 +300,7 @@ class Result:
         plan
             A plan's position or name, or "all".
         view, territories
-            For pictures, as in `plot`.
+            For pictures, as in `plot`. With `territories`, GeoJSON gets that layer too.
         start, service_minutes
             For the driver sheets of a plan made without a clock: when the vehicles leave, such as
             "08:00", and the time at each stop.

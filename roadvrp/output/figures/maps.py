@@ -1,7 +1,7 @@
 """Maps: a whole plan, and one route as its driver follows it."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch, Polygon
 from matplotlib.path import Path
-from matplotlib.patheffects import withStroke
 
 from roadvrp._arrays import Floats
 from roadvrp.output.backdrop import Backdrop, unwrapped
@@ -28,6 +27,7 @@ _DASHES = (0, (2.5, 2))
 _STOP_RADIUS = 5.5
 _ARROW_SPACING = 42
 _STREET_TYPE = 5.5
+_TRIES_A_STREET = 4
 
 
 class _Frame:
@@ -266,11 +266,14 @@ def _draw_street_names(
     whole: dict[str, float] = defaultdict(float)
     for name, length in zip(names, lengths.tolist(), strict=True):
         whole[name] += length
-    written, halo = set(), [withStroke(linewidth=1.6, foreground="white")]
+    written, tries = set(), Counter[str]()
     for piece in seen[np.lexsort((-lengths[seen], np.ceil(away / (30 * point))))][:4000]:
         name, reach = names[piece], 0.29 * _STREET_TYPE * len(names[piece]) * point
         # A name much longer than its street would seem to belong to another.
         if name in written or not lengths[piece] or whole[name] < 1.4 * reach:
+            continue
+        tries[name] += 1
+        if tries[name] > _TRIES_A_STREET:
             continue
         dx, dy = (end[piece] - start[piece]) / lengths[piece]
         heading = np.array([dx, dy]) * math.copysign(1, dx)
@@ -282,7 +285,7 @@ def _draw_street_names(
         if is_free and (np.abs(body) < frame.half - 9 * point).all() and can_draw(name):
             angle = math.degrees(math.atan2(heading[1], heading[0]))
             text = axes.text(middle[0], middle[1], name, size=_STREET_TYPE, color=MUTED, zorder=5.5)
-            text.set(rotation=angle, ha="center", va="center", path_effects=halo, in_layout=False)
+            text.set(rotation=angle, ha="center", va="center", in_layout=False)
             text.set_parse_math(False)
             written.add(name)
             taken = np.vstack([taken, body])
