@@ -103,7 +103,7 @@ def test_a_fractional_fleet_is_refused_for_a_vrplib_file(tmp_path):
         "DIMENSION : 3\nCAPACITY : 2\nEDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n1 0 0\n"
         "2 9 0\n3 0 9\nDEMAND_SECTION\n1 0\n2 1\n3 1\nDEPOT_SECTION\n1\n-1\nEOF\n"
     )
-    with pytest.raises(roadvrp.InputError, match="must be whole"):
+    with pytest.raises(roadvrp.InputError, match="must be a whole number"):
         roadvrp.solve(path, k=1.5)
 
 

@@ -27,7 +27,7 @@ _DASHES = (0, (2.5, 2))
 _STOP_RADIUS = 5.5
 _ARROW_SPACING = 42
 _STREET_TYPE = 5.5
-_TRIES_A_STREET = 4
+_TRIES_A_STREET = 30
 
 
 class _Frame:
