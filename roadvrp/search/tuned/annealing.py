@@ -70,6 +70,8 @@ _PENALTY_PERIOD = 64
 _LEAST_PENALTY, _MOST_PENALTY = 1e-3, 1e4
 # The share of steps that ruin at a crossing, where crossings have a price.
 _AIMED_SHARE = 0.5
+# A step seldom undoes more crossings than this, so one that would need to is not counted.
+_MOST_UNDONE = 3
 # On a day, the share of steps that force a new route; and, with a mixed fleet, the share that
 # never give up early.
 _OPENING_SHARE, _PATIENT_SHARE = 0.2, 0.4
@@ -397,10 +399,10 @@ def _with_crossings(
     weight: float,
     threshold: float,
 ) -> tuple[Score, float]:
-    """Add the trial's crossings to its score and its rise, unless it fails even with none."""
+    """Add the trial's crossings to its score and its rise, unless it is bound to fail."""
     before = touched_crossings(tangles.counts, step)
     # Most steps that cost the same have rebuilt the very same routes.
-    if rise == 0 or rise - weight * before > threshold:
+    if rise == 0 or rise - weight * min(before, _MOST_UNDONE) > threshold:
         return score, np.inf
     more = count_trial(tangles, trial, step) - before
     return Score(new.cost, new.terms + more, *new[2:]), rise + weight * more

@@ -29,6 +29,8 @@ _FOUNDERS_SHARE = 0.3
 _EXTRA_FOUNDERS_SHARE, _MOST_FOUNDERS = 0.1, 64
 _CHILDREN_FOR_COST = 26
 _MOST_ELITE = 16
+# While every plan has crossings, this share of the front's children attacks the least tangled.
+_UNTANGLING_SHARE = 0.35
 # A child's annealing is too short to wait for its penalties, unless its parents are well annealed.
 _QUICK_ADAPTATION, _GENTLE_ADAPTATION = 1.0, 0.1
 # The share of a front's children that have two parents. Exchanged routes tend to cross anew.
@@ -116,15 +118,17 @@ class MemeticPhase:
     def _for_front(self, population: Sequence[Individual]) -> Parents:
         rng, front = self._rng, self._archive.plans
         host = rng.choice(front) if rng.random() < 0.5 else self._tournament(population)
+        untangles = self._annealer.criterion == "crossings"
+        if untangles and front[-1].clustering and rng.random() < _UNTANGLING_SHARE:
+            host, objective = front[-1], self._objectives.beyond(front[-1], rng)
         # The shorter the front, the likelier that it goes on beyond its end.
-        if rng.random() < 0.1 + 0.5 / (len(front) + 1):
+        elif rng.random() < 0.1 + 0.5 / (len(front) + 1):
             host = front[-1] if rng.random() < 0.5 else host
             objective = self._objectives.beyond(front[-1], rng)
         else:
             place = max(bisect_right(front, host.cost, key=lambda one: one.cost) - 1, 0)
             objective = self._objectives.around(front, place, rng)
         donor = rng.choice(self.elite if rng.random() < 0.2 else population)
-        untangles = self._annealer.criterion == "crossings"
         share = _CROSSOVER_SHARE_FOR_CROSSINGS if untangles else _CROSSOVER_SHARE
         return self._parents(host, donor if rng.random() < share else host, objective)
 

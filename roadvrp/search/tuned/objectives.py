@@ -19,7 +19,7 @@ UNLIMITED = 2**30
 _STRONGEST = 50.0
 _FIRMEST = 500.0
 # Where MSSC stands in for crossings: the range of its strength, and the share of such children.
-_WEAKEST_STAND_IN, _STRONGEST_STAND_IN, _STAND_IN_SHARE = 0.01, 0.2, 0.4
+_WEAKEST_STAND_IN, _STRONGEST_STAND_IN, _STAND_IN_SHARE = 0.01, 3.0, 0.35
 # The range of prices for one crossing or one moved stop, in typical legs.
 _CHEAPEST_COUNT, _DEAREST_COUNT = 0.02, 20.0
 
@@ -72,9 +72,9 @@ class Objectives:
         return Objective(legs * self.leg, 0, max(legs, 1.0) ** 0.5)
 
     def rounder(self, rng: Random) -> Objective:
-        """Weigh MSSC a little. Rounder routes cross less, and need no counting on the way."""
+        """Weigh MSSC instead. Rounder routes cross less, and need no counting on the way."""
         strength = _WEAKEST_STAND_IN * (_STRONGEST_STAND_IN / _WEAKEST_STAND_IN) ** rng.random()
-        return Objective(strength * self.cost_per_mssc, by_mssc=True)
+        return Objective(strength * self.cost_per_mssc, 0, 1 + 0.3 * strength, by_mssc=True)
 
     def anywhere(self, start: Individual, rng: Random) -> Objective:
         """Aim at a random place on a front of which only `start` is known."""
@@ -99,6 +99,8 @@ class Objectives:
 
     def beyond(self, last: Individual, rng: Random) -> Objective:
         """Aim past the tidiest plan so far."""
+        if self.criterion == "crossings" and rng.random() < _STAND_IN_SHARE:
+            return self.rounder(rng)
         if self.is_count:
             return self.priced(rng.uniform(0.5, 1.0))
         if self.criterion == "dmin":
