@@ -34,7 +34,7 @@ def finish(problem: Problem, router: "Router | None", front: Front, max_extra: f
     ]
     found = tuple(plans[: len(front.plans)])
     if front.criterion == "crossings":
-        # The search counts a leg whose path it does not know as a crossing.
+        # The search only guesses the crossings of a leg whose path it does not know.
         found = tuple(strict_front(found))
     front = replace(
         front,

@@ -12,10 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from roadvrp._arrays import Floats, Ints
-from roadvrp.problem.criteria import Criterion, clustering
+from roadvrp.problem.criteria import Criterion
 from roadvrp.problem.paths import DrivenPaths
 from roadvrp.problem.problem import Problem
-from roadvrp.problem.sites import Sites
 from roadvrp.search.individual import Individual, classes_in, routes_in, to_tour, unserved_in
 from roadvrp.search.tuned.annealing import Score, Settings, anneal_tour
 from roadvrp.search.tuned.archive import Archive, new_plans
@@ -26,7 +25,7 @@ from roadvrp.search.tuned.day_model import (
     typical_load,
     vehicle_classes,
 )
-from roadvrp.search.tuned.model import MSSC, build_model, search_order
+from roadvrp.search.tuned.model import build_model, search_order
 from roadvrp.search.tuned.objectives import UNLIMITED, Objective, Objectives
 from roadvrp.search.tuned.savings import savings_tour
 
@@ -117,7 +116,7 @@ class Annealer:
         self.first_tour = self._farthest_first() if self.rules else savings_tour(self.model)
         self.leg = self._typical_leg(self.first_tour)
         self.routes = min(max(len(self.first_tour) - self.customers, self.fewest, 1), self.most)
-        self.objectives = Objectives(criterion, self.leg, self._cost_per_mssc())
+        self.objectives = Objectives(criterion, self.leg)
 
     @property
     def degree(self) -> float:
@@ -166,7 +165,7 @@ class Annealer:
         return outcome._replace(plan=self._run(replace(counting, archive=None)).plan)
 
     def _counts_crossings(self, task: Task) -> bool:
-        return self.paths is not None and task.objective.weight > 0 and not task.objective.by_mssc
+        return self.paths is not None and task.objective.weight > 0
 
     def _run_in_balance(self, task: Task) -> Outcome:
         """Anneal, and then put each route in its best order, so that no detour evens the days."""
@@ -209,7 +208,7 @@ class Annealer:
         archive, penalties = task.archive, task.penalties.copy()
         shortfall = archive.shortfall if archive else 0
         routed, value, score, buffer = anneal_tour(
-            self.model._replace(criterion=MSSC) if task.objective.by_mssc else self.model,
+            self.model,
             self.rules,
             self.paths,
             task.tour,
@@ -234,15 +233,11 @@ class Annealer:
     def _may_give_up(self, task: Task) -> bool:
         """Tell whether insertions can only add to the objective, and rejected plans are waste."""
         weight = task.objective.weight
-        if (
-            task.may_skip
-            or self.has_balance
-            or (weight and self.criterion == "changes")
-            or self._counts_crossings(task)
-        ):
+        if task.may_skip or self.has_balance or (weight and self.criterion == "changes"):
             return False
-        # A day's steps are too slow to finish for the archive's sake.
-        return self.criterion == "none" or task.archive is None or self.rules is not None
+        # The steps of a day, and those that count crossings, are too slow to finish for an archive.
+        is_slow = self.rules is not None or self._counts_crossings(task)
+        return self.criterion == "none" or task.archive is None or is_slow
 
     def _violation(self, score: Score) -> float:
         """Sum all that makes a plan infeasible, in units of load."""
@@ -289,13 +284,6 @@ class Annealer:
         outward = self.model.leaving[self.rules.classes["start"] if self.rules else [0], first:]
         tour = (first + np.argsort(-outward.min(axis=0), kind="stable")).astype(np.int32)
         return self.completed(tour, Objective(diameter=UNLIMITED), self.most).tour
-
-    def _cost_per_mssc(self) -> float:
-        if self.paths is None:
-            return 0.0
-        routes = routes_in(self.first_tour)
-        mssc = clustering(Sites(self.model.xy), routes, "mssc")
-        return self.leg * self.customers / max(mssc, 1.0)
 
     def _typical_leg(self, tour: Ints) -> float:
         routed = tour[: len(tour) - len(unserved_in(tour))]

@@ -264,14 +264,16 @@ def _anneal(
     for number in range(settings.steps + 1):
         # The threshold is drawn first, so that a step which cannot pass it is given up early.
         threshold = -temperature * np.log(1 - uniform(rng))
-        centre = centres[below(rng, len(centres))]
+        centre, max_rise = centres[below(rng, len(centres))], threshold
         if tangles is not None:  # noqa: SIM102 (numba drops only a whole branch)
-            if settings.counts_crossings and uniform(rng) < _AIMED_SHARE:
-                centre = stop_at_a_crossing(tangles, centre, rng)
+            if settings.counts_crossings:
+                max_rise += weight * min(score.terms, _MOST_UNDONE)
+                if uniform(rng) < _AIMED_SHARE:
+                    centre = stop_at_a_crossing(tangles, centre, rng)
         mean_size = (len(tour) - settings.slots) / max(used, 1)
         new, rise, retried = _propose(
             model, day, trial, current, step, score, number, centre, centres, mean_size,
-            objective, settings, penalties, threshold, rng,
+            objective, settings, penalties, max_rise, rng,
         )  # fmt: skip
         if tangles is not None:  # noqa: SIM102
             if settings.counts_crossings:

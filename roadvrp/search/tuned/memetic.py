@@ -65,14 +65,12 @@ class MemeticPhase:
         self._elite_size = int(min(max(steps / annealer.customers**2 / 6, 6), _MOST_ELITE))
 
     def founders(self, first: Sequence[Individual]) -> list[Individual]:
-        """Anneal the first plans and many random ones, mostly for cost."""
-        annealer, rng, squared = self._annealer, self._rng, self._annealer.customers**2
+        """Anneal the first plans and many random ones."""
+        annealer, rng = self._annealer, self._rng
         starts = [one for one in first if not one.violation] or first
-        count = int(min(_EXTRA_FOUNDERS_SHARE * self._steps / squared, _MOST_FOUNDERS))
-        objectives = [self._objectives.cheapest()] * max(self._elite_size, count)
-        for _ in range(0 if self._cost_alone else self._elite_size // 2):
-            objectives.append(self._objectives.anywhere(starts[0], rng))
-        steps = min(squared, int(_FOUNDERS_SHARE * self._steps / len(objectives)))
+        for_cost, for_front, steps = self._founder_budget()
+        objectives = [self._objectives.cheapest()] * for_cost
+        objectives += [self._objectives.anywhere(starts[0], rng) for _ in range(for_front)]
         # Annealings from one plan keep its coarse shape, even hot ones, and all end in one basin.
         plans = [*starts, *(annealer.random_plan(rng) for _ in objectives[len(starts) :])]
         if annealer.criterion == "changes":
@@ -85,6 +83,18 @@ class MemeticPhase:
         founders = [trajectory.plan for trajectory in trajectories]
         self.elite = [*first, *founders]
         return founders
+
+    def _founder_budget(self) -> tuple[int, int, int]:
+        """Return how many founders aim at cost, how many at the front, and the steps of each."""
+        longest = self._annealer.customers**2
+        extra = int(min(_EXTRA_FOUNDERS_SHARE * self._steps / longest, _MOST_FOUNDERS))
+        for_cost = max(self._elite_size, extra)
+        for_front = 0 if self._cost_alone else self._elite_size // 2
+        if self._annealer.criterion == "crossings":
+            # Only a long annealing undoes a tangle of whole routes.
+            for_cost, for_front, longest = for_front, for_cost, 8 * longest
+        steps = int(_FOUNDERS_SHARE * self._steps / (for_cost + for_front))
+        return for_cost, for_front, min(longest, steps)
 
     def offspring(self, population: Sequence[Individual]) -> list[Individual]:
         annealer = self._annealer

@@ -18,8 +18,6 @@ UNLIMITED = 2**30
 # drawn log-uniformly, from ranges that were found by trial.
 _STRONGEST = 50.0
 _FIRMEST = 500.0
-# Where MSSC stands in for crossings: the range of its strength, and the share of such children.
-_WEAKEST_STAND_IN, _STRONGEST_STAND_IN, _STAND_IN_SHARE = 0.01, 3.0, 0.35
 # The range of prices for one crossing or one moved stop, in typical legs.
 _CHEAPEST_COUNT, _DEAREST_COUNT = 0.02, 20.0
 
@@ -28,25 +26,19 @@ class Objective(NamedTuple):
     """Minimise cost + `weight` × the criterion. Under DMin, `diameter` is the bound.
 
     A weight makes the objective's steps larger, so temperatures and penalties rise by `scale`.
-    With `by_mssc`, the weight is on MSSC, as a quick stand-in for crossings.
     """
 
     weight: float = 0.0
     diameter: int = 0
     scale: float = 1.0
-    by_mssc: bool = False
 
 
 @dataclass(frozen=True)
 class Objectives:
-    """Makes the objectives for one criterion. `leg` is the cost of a typical leg.
-
-    For crossings, `cost_per_mssc` is about the first plan's cost over its MSSC.
-    """
+    """Makes the objectives for one criterion. `leg` is the cost of a typical leg."""
 
     criterion: Criterion
     leg: float
-    cost_per_mssc: float = 0.0
 
     @property
     def is_count(self) -> bool:
@@ -71,17 +63,10 @@ class Objectives:
         legs = _CHEAPEST_COUNT * (_DEAREST_COUNT / _CHEAPEST_COUNT) ** position
         return Objective(legs * self.leg, 0, max(legs, 1.0) ** 0.5)
 
-    def rounder(self, rng: Random) -> Objective:
-        """Weigh MSSC instead. Rounder routes cross less, and need no counting on the way."""
-        strength = _WEAKEST_STAND_IN * (_STRONGEST_STAND_IN / _WEAKEST_STAND_IN) ** rng.random()
-        return Objective(strength * self.cost_per_mssc, 0, 1 + 0.3 * strength, by_mssc=True)
-
     def anywhere(self, start: Individual, rng: Random) -> Objective:
         """Aim at a random place on a front of which only `start` is known."""
-        if self.criterion == "crossings":
-            return self.rounder(rng)
         if self.is_count:
-            return self.priced(rng.uniform(0.3, 1.0))
+            return self.priced(rng.uniform(0.3, 0.7 if self.criterion == "crossings" else 1.0))
         if self.criterion == "dmin":
             return self.within(start.clustering * rng.uniform(0.4, 0.9))
         return self.weighted(start, 0.1 * 30 ** rng.random())
@@ -99,8 +84,6 @@ class Objectives:
 
     def beyond(self, last: Individual, rng: Random) -> Objective:
         """Aim past the tidiest plan so far."""
-        if self.criterion == "crossings" and rng.random() < _STAND_IN_SHARE:
-            return self.rounder(rng)
         if self.is_count:
             return self.priced(rng.uniform(0.5, 1.0))
         if self.criterion == "dmin":
@@ -111,8 +94,6 @@ class Objectives:
     def around(self, front: list[Individual], place: int, rng: Random) -> Objective:
         """Aim at the front near `place`, along its slope there."""
         plan = front[place]
-        if self.criterion == "crossings" and rng.random() < _STAND_IN_SHARE:
-            return self.rounder(rng)
         if self.criterion == "dmin":
             wider = front[max(place - (rng.random() < 0.3), 0)]
             return self.within(wider.clustering - 1, 0.4 * 30 ** rng.random())

@@ -8,7 +8,7 @@ import numpy as np
 
 from roadvrp._jit import inner_kernel
 from roadvrp.search.rng import Stream, below, uniform
-from roadvrp.search.tuned.model import MSSC, Model
+from roadvrp.search.tuned.model import MSSC, NONE, Model
 from roadvrp.search.tuned.objectives import Objective
 from roadvrp.search.tuned.routes import (
     NEARBY,
@@ -176,7 +176,8 @@ def recreate(
     It gives up, and returns False, as soon as the insertions would add more than `max_rise`.
     """
     slots, waiting = len(routes.totals), step.counts[REMOVED]
-    weight, bound = objective.weight, objective.diameter
+    # A weight on crossings concerns no one route, so insertion has no term for it.
+    weight, bound = objective.weight * (model.criterion != NONE), objective.diameter
     per_weight = 1 / weight if weight else 0.0
     for turn in range(waiting):
         stop = step.removed[turn]

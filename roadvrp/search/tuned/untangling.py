@@ -1,7 +1,7 @@
 """Crossings as the criterion: a count for each pair of routes, and ruin aimed at the tangles.
 
 Crossings belong to no one route, so recreate cannot price them. They are counted, by `crossings`,
-only for the steps that could still be accepted. A leg whose path is unknown counts as one.
+only for the steps that could still be accepted.
 """
 
 from typing import NamedTuple
@@ -16,14 +16,16 @@ from roadvrp.search.tuned.crossings import LegPaths, Scratch, count_crossings, e
 from roadvrp.search.tuned.routes import TOUCHED, RouteArrays, Step
 
 # Paths are found for about this many legs, but for no fewer than so many from each stop.
-_LEGS, _FEWEST_NEIGHBOURS = 8_000, 16
+_LEGS, _FEWEST_NEIGHBOURS = 12_000, 16
+# A leg with no known path counts as this many crossings, or the search would hide tangles in it.
+_UNKNOWN_LEG = 8
 
 
 class Tangles(NamedTuple):
     """The accepted plan's crossings, and room for the trial's.
 
-    `counts[a, b]` is for routes a and b, and `counts[a, a]` is a's unknown legs. `stops[a, b]` is
-    a customer next to one of those crossings. The trial has a row for each route that it touched.
+    `counts[a, b]` is for routes a and b, and `counts[a, a]` is for a's unknown legs. `stops[a, b]`
+    is a customer next to one of those crossings. The trial has a row for each route it touched.
     """
 
     paths: LegPaths
@@ -40,9 +42,12 @@ def likely_legs(problem: Problem) -> set[Pair]:
     count = min(max(_LEGS // problem.customers, _FEWEST_NEIGHBOURS), problem.customers - 1)
     legs = set()
     for stop in range(first, len(travel)):
-        nearest = first + np.argpartition(travel[stop, first:], count)[: count + 1]
-        for other in nearest[nearest != stop].tolist():
-            legs |= {(stop, other), (other, stop)}
+        heads, tails = (
+            (first + np.argpartition(times, count)[: count + 1]).tolist()
+            for times in (travel[stop, first:], travel[first:, stop])
+        )
+        legs.update((stop, head) for head in heads if head != stop)
+        legs.update((tail, stop) for tail in tails if tail != stop)
     return legs
 
 
@@ -84,7 +89,7 @@ def count_trial(tangles: Tangles, routes: RouteArrays, step: Step) -> int:
     for turn in range(step.counts[TOUCHED]):
         route = step.touched[turn]
         counts, stops = tangles.trial_counts[route], tangles.trial_stops[route]
-        counts[route] = count_crossings(
+        counts[route] = _UNKNOWN_LEG * count_crossings(
             tangles.paths, tangles.scratch, routes.stops, sizes, route, counts, stops
         )
     return touched_crossings(tangles.trial_counts, step)

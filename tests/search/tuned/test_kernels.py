@@ -87,12 +87,12 @@ def test_incremental_scores_are_the_scores_from_scratch(seed, criterion, asymmet
     assert outcome.news or outcome.plan.violation
 
 
-@given(seeds, st.sampled_from(["none", "mssc", "msc"]), st.booleans())
+@given(seeds, st.sampled_from(["none", "mssc", "msc", "crossings"]), st.booleans())
 def test_a_customer_is_inserted_where_trying_every_place_puts_it(seed, criterion, asymmetric):
     problem = random_problem(seed, customers=13, asymmetric=asymmetric, fill=0.3)
     # Routes are passed over on the assumption that no detour is a short cut.
     annealer = Annealer(replace(problem, travel=floyd_warshall(problem.travel)), criterion)
-    model, weight = annealer.model, {"none": 0.0, "mssc": 0.001, "msc": 100.0}[criterion]
+    model, weight = annealer.model, {"none": 0.0, "mssc": 0.001}.get(criterion, 100.0)
     routes = random_routes(seed, 12, 3)
 
     def objective(plan):
