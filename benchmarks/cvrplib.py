@@ -60,9 +60,15 @@ def roadvrp_gap(case: Benchmark, seconds: float, seed: int, preset: Preset = "tu
 
 def pyvrp_gap(case: Benchmark, seconds: float, seed: int) -> float:
     import pyvrp
+    import pyvrp.constants
     from pyvrp.stop import MaxRuntime
 
-    result = pyvrp.solve(pyvrp.read(case.path, case.rounding), MaxRuntime(seconds), seed, False)
+    settings = pyvrp.SolveParams()
+    data = pyvrp.read(case.path, case.rounding)
+    if max(matrix.max() for matrix in data.duration_matrices()) >= pyvrp.constants.MAX_VALUE:
+        # With forbidden clients and its default greatest penalty, PyVRP 0.14 never returns.
+        settings = pyvrp.SolveParams(penalty=pyvrp.PenaltyParams(max_penalty=10_000))
+    result = pyvrp.solve(data, MaxRuntime(seconds), seed, False, params=settings)
     return (
         case.gap(result.cost() / _PYVRP_SCALE[case.rounding]) if result.is_feasible() else math.nan
     )

@@ -65,7 +65,9 @@ class TunedBreeder:
         if self._trajectory:
             if not self._trajectory.finished:
                 return self._trajectory.offspring(population)
-            self._memetic.elite = [*self._trajectory.plans, *population, *self._archive.plans[:1]]
+            self._memetic.take_over(
+                [*self._trajectory.plans, *population, *self._archive.plans[:1]]
+            )
             self._trajectory = None
         return self._memetic.offspring(population)
 

@@ -16,7 +16,8 @@ FOCUS = 120
 _STEPS_PER_SECOND = 500_000
 _USUAL_CUSTOMERS, _USUAL_STEPS = 75, 2_200_000
 _FEWEST_GENERATIONS = 20
-_MULTI_START_SCALE, _MOST_TRAJECTORIES = 5.0, 16
+# A day's plans need longer annealings, so it has fewer of them.
+_MULTI_START_SCALE, _MULTI_START_SCALE_OF_A_DAY, _MOST_TRAJECTORIES = 5.0, 2.5, 16
 
 
 def steps_per_generation(customers: int) -> int:
@@ -49,9 +50,10 @@ def suits_population(customers: int, steps: float, criterion: Criterion) -> bool
     return customers <= FOCUS or (criterion != "none" and steps >= 40 * customers**2)
 
 
-def trajectory_count(customers: int, steps: float) -> int:
+def trajectory_count(customers: int, steps: float, is_day: bool) -> int:
     """Choose how many trajectories share a multi-start. More steps buy more, and longer, ones."""
-    return int(min(max(math.sqrt(steps) / (_MULTI_START_SCALE * customers), 1), _MOST_TRAJECTORIES))
+    scale = _MULTI_START_SCALE_OF_A_DAY if is_day else _MULTI_START_SCALE
+    return int(min(max(scale * math.cbrt(steps) / customers, 1), _MOST_TRAJECTORIES))
 
 
 def _slowness_of_length(problem: Problem) -> float:

@@ -32,7 +32,7 @@ _MOST_ELITE = 16
 # While every plan has crossings, this share of the front's children attacks the least tangled.
 _UNTANGLING_SHARE = 0.35
 # A child's annealing is too short to wait for its penalties, unless its parents are well annealed.
-_QUICK_ADAPTATION, _GENTLE_ADAPTATION = 1.0, 0.1
+_QUICK_ADAPTATION, _GENTLE_ADAPTATION = 1.0, 0.5
 # The share of a front's children that have two parents. Exchanged routes tend to cross anew.
 _CROSSOVER_SHARE, _CROSSOVER_SHARE_FOR_CROSSINGS = 0.7, 0.35
 # The share of their legs in which the elite must differ at first. It shrinks to nothing.
@@ -60,7 +60,7 @@ class MemeticPhase:
         self._annealer, self._archive, self._run, self._rng = annealer, archive, run, rng
         self._objectives, self._steps = annealer.objectives, steps
         self._cost_alone = annealer.criterion == "none"
-        self._strictness = 1.0
+        self._strictness, self._radius = 1.0, _CLEARING_RADIUS * annealer.customers
         self.elite: list[Individual] = []
         self._elite_size = int(min(max(steps / annealer.customers**2 / 6, 6), _MOST_ELITE))
 
@@ -96,10 +96,17 @@ class MemeticPhase:
         steps = int(_FOUNDERS_SHARE * self._steps / (for_cost + for_front))
         return for_cost, for_front, min(longest, steps)
 
+    def take_over(self, plans: Sequence[Individual]) -> None:
+        """Start from plans that are already annealed, in place of founders."""
+        self.elite = list(plans)
+        if self._cost_alone:
+            # The elite is as diverse at this late start as it would be at an early one.
+            self._radius /= max(1 - self._run.done, 0.1)
+
     def offspring(self, population: Sequence[Individual]) -> list[Individual]:
         annealer = self._annealer
         ranked = sorted(self.elite, key=Individual.by_cost)
-        radius = _CLEARING_RADIUS * annealer.customers * (1 - self._run.done)
+        radius = self._radius * (1 - self._run.done)
         self.elite = diverse(ranked, self._elite_size, radius, len(annealer.order))
 
         for_cost = CHILDREN if self._cost_alone or not self._archive.plans else _CHILDREN_FOR_COST

@@ -30,8 +30,9 @@ _ADAPTATION, _ADAPTATION_OF_FOUNDERS = 0.02, 0.05
 
 # The shares of the run at which the descent and the sweep end, given a criterion.
 _DESCENT_END, _SWEEP_END = 0.35, 0.7
-_MULTI_START_END = 0.75
 _HOTTEST, _REHEAT, _COLD = 0.9, 0.3, 0.03
+# A multi-start keeps to the temperatures at which plans take shape, and leaves time to recombine.
+_MULTI_START_END, _MULTI_START_HOT, _MULTI_START_COLD = 0.5, 0.45, 0.045
 # In its last part, the descent cools by this factor more, to settle in a local optimum.
 _QUENCH_FROM, _QUENCH = 0.9, 0.1
 _COOLING_STAGES = 100
@@ -160,16 +161,19 @@ class TrajectoryPhase:
         self._objectives, self._archive, self._run = annealer.objectives, archive, run
         self._annealing = ParallelAnnealing(annealer, archive, run, rng, _ADAPTATION)
         self._annealer, self._rng = annealer, rng
-        self._count, self._share = 1, _DESCENT_END
+        self._count, self._share, self._end = 1, _DESCENT_END, _SWEEP_END
         if annealer.criterion == "none":
-            self._count = trajectory_count(annealer.customers, steps)
-            self._share = _MULTI_START_END if self._count > 1 else 1.0
+            self._count = trajectory_count(annealer.customers, steps, annealer.rules is not None)
+            self._share = self._end = _MULTI_START_END if self._count > 1 else 1.0
         self._stride = steps_per_generation(annealer.customers)
         if run.time_limit:
             self._stride = int(min(self._stride, steps / _COOLING_STAGES + annealer.customers))
         # A short run has no time to rebuild all that it melts.
         each = steps * self._share / self._count / annealer.customers
-        self._hot = min(max(0.8 * (each / 1000) ** 0.5, _COLD), _HOTTEST)
+        hot, self._cold = (
+            (_MULTI_START_HOT, _MULTI_START_COLD) if self._count > 1 else (_HOTTEST, _COLD)
+        )
+        self._hot = min(max(0.8 * (each / 1000) ** 0.5, self._cold), hot)
         self._done = 0.0
         self._trajectories: list[Trajectory] = []
 
@@ -192,7 +196,7 @@ class TrajectoryPhase:
 
     @property
     def finished(self) -> bool:
-        return self._run.done > max(self._share, _SWEEP_END) and bool(self._archive.plans)
+        return self._run.done > self._end and bool(self._archive.plans)
 
     def offspring(self, population: Sequence[Individual]) -> list[Individual]:
         done, last = self._run.done, self._trajectories[0]
@@ -213,7 +217,7 @@ class TrajectoryPhase:
     def _temperature(self, done: float) -> float:
         along = min(done / self._share, 1.0)
         quench = _QUENCH ** (max(along - _QUENCH_FROM, 0) / (1 - _QUENCH_FROM))
-        return float(self._hot * (_COLD / self._hot) ** along * quench)
+        return float(self._hot * (self._cold / self._hot) ** along * quench)
 
 
 def _fittest(population: Sequence[Individual], objective: Objective) -> Individual:
