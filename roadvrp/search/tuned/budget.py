@@ -16,8 +16,8 @@ FOCUS = 120
 _STEPS_PER_SECOND = 500_000
 _USUAL_CUSTOMERS, _USUAL_STEPS = 75, 2_200_000
 _FEWEST_GENERATIONS = 20
-# A day's plans need longer annealings, so it has fewer of them.
-_MULTI_START_SCALE, _MULTI_START_SCALE_OF_A_DAY, _MOST_TRAJECTORIES = 5.0, 2.5, 16
+# A day's annealings end farther apart, so it gains more from recombining many.
+_MULTI_START_SCALE, _MULTI_START_SCALE_OF_A_DAY, _MOST_TRAJECTORIES = 6.5, 10.0, 16
 
 
 def steps_per_generation(customers: int) -> int:
