@@ -78,20 +78,29 @@ class _Reader:
         self._thousands = values.thousands_mark(sample, sheet.delimiter)
         if sheet.title or sheet.delimiter:
             values.warn_of_thousands(sheet.source, sample, self._thousands, bool(sheet.delimiter))
-        # The column of ids is the first that is used.
-        self._side = min(next(at for at, cell in enumerate(row.cells) if cell) for row in top)
+        self._first = min(next(at for at, cell in enumerate(row.cells) if cell) for row in top)
+        # The ids are in the first column that is used, or else in the last.
+        self._side = max(self._first, _width(top[0]) - 1, key=self._count_ids)
         headings = header.cells
         # R, for one, writes no cell in the corner.
-        if ids.find(headings[0]) is not None and _width(top[0]) == _width(header) + 1:
+        is_short = _width(top[0]) == _width(header) + 1 and self._side == self._first
+        if is_short and ids.find(headings[0]) is not None:
             headings = ("", *headings)
-        self._width = _width(Row(0, headings))
+        self._width = max(_width(Row(0, headings)), self._side + 1)
         self._columns: dict[int, int] = {}
         for at, name in enumerate(headings):
-            stop = self._position(name) if at > self._side else None
+            stop = self._position(name) if self._first <= at != self._side else None
             if stop is not None and self._columns.setdefault(stop, at) != at:
                 self._faults.append(
                     f"Row {header.number} has {quoted(name)} twice. Keep one column."
                 )
+
+    def _count_ids(self, column: int) -> int:
+        """Count the stops that the top rows name in a column, if no stop heads it."""
+        if column != self._first and any(map(self._ids.__contains__, self._header.cells[column:])):
+            return 0
+        names = {row.cells[column] for row in self._top if column < len(row.cells)}
+        return len(set(map(self._ids.find, names)) - {None})
 
     def _position(self, name: str) -> int | None:
         """Find a stop, but never take "7" for "007" where the matrix has both."""
@@ -116,8 +125,8 @@ class _Reader:
                 self._sheet.delimiter and len(row.cells) < self._width
             ):
                 self._faults.append(
-                    f"Row {row.number}, from {quoted(name)}, has {_width(row) - self._side - 1} "
-                    f"values for {self._width - self._side - 1} columns. Give it one for each."
+                    f"Row {row.number}, from {quoted(name)}, has {_width(row) - self._first - 1} "
+                    f"values for {self._width - self._first - 1} columns. Give it one for each."
                 )
             elif len(self._faults) < _MOST_FAULTS:
                 table[stop, stops] = self._numbers(row, stop)

@@ -125,6 +125,16 @@ def test_one_workbook_data_frames_and_european_text_give_the_same_day(load):
         assert load(fleet=fleet + "Total;3\n", times=times) == day
 
 
+@pytest.mark.parametrize("corner", ["", "seconds"])
+def test_a_matrix_may_have_its_ids_in_the_last_column(load, corner):
+    rows = (",".join(row.split(",")[::-1]) for row in (corner + TIMES).splitlines())
+    assert load(times="\n".join(rows)).matrix.seconds.tolist() == SECONDS
+
+
+def test_a_matrix_may_have_no_cell_in_its_corner(load):
+    assert load(times=TIMES[1:]).matrix.seconds.tolist() == SECONDS
+
+
 def test_other_headings_and_units_of_a_fleet(load):
     fleet = (
         "Driver,Capacity (kg),Capacity (pallets),Depot,Start,End,Max duration (min),Range (miles)\n"

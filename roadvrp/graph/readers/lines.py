@@ -5,6 +5,7 @@ they share, and where one ends on or just short of another. Lines that merely cr
 the road below it, unless the user says otherwise.
 """
 
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -56,6 +57,9 @@ def read_lines(path: Path, name: str, options: NetworkOptions) -> Arcs:
     driving, names, notes = table.driving(), table.names(), table.notes
     if others := len(layer) - len(np.unique(row)):
         notes.append(f"{others:,} of {len(layer):,} features are not lines, and were left out.")
+    if skipped := layer.attrs.get("skipped"):
+        # GDAL passes over these without a word.
+        notes.append(f'{skipped:,} of its shapes lack "type": "Feature", and were left out.')
     if not (options.crs or layer.crs):
         notes.append("It states no projection, so its numbers are taken as longitude and latitude.")
     digest = table.digest(shapely.get_coordinates(lines))
@@ -123,6 +127,9 @@ def _read_layer(path: Path, options: NetworkOptions) -> Any:
         table = pyogrio.read_dataframe(dataset, encoding="ISO-8859-1", **settings)
     if info["driver"] == "ESRI Shapefile":
         _check_shapefile_length(path)
+    elif info["driver"] == "GeoJSON":
+        shapes = sum(1 for _ in re.finditer(rb'"geometry"\s*:\s*\{', path.read_bytes()))
+        table.attrs["skipped"] = max(shapes - len(table), 0)
     return table
 
 

@@ -253,3 +253,10 @@ def test_a_name_in_another_encoding_costs_no_streets(tmp_path):
     frame(MAIN).assign(name="Hauptstraße").to_file(tmp_path / "a.shp", encoding="cp1252")
     (tmp_path / "a.cpg").write_text("UTF-8")
     assert len(read(tmp_path / "a.shp").tail) == 2
+
+
+def test_a_street_that_is_no_geojson_feature_is_told(tmp_path):
+    path = tmp_path / "a.geojson"
+    path.write_text(geojson(side_street(0), MAIN).replace('"Feature"', '"FEATURE"', 1))
+    with pytest.warns(RoadVRPWarning, match='1 of its shapes lack "type": "Feature"'):
+        assert len(load_network(path).lonlat) == 2
