@@ -40,7 +40,7 @@ def likely_legs(problem: Problem) -> set[Pair]:
     """List the legs between near customers, whose paths the search needs to count crossings."""
     travel, first = problem.whole_travel, problem.depots
     count = min(max(_LEGS // problem.customers, _FEWEST_NEIGHBOURS), problem.customers - 1)
-    legs = set()
+    legs: set[Pair] = set()
     for stop in range(first, len(travel)):
         heads, tails = (
             (first + np.argpartition(times, count)[: count + 1]).tolist()
