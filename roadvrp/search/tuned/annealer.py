@@ -100,7 +100,7 @@ class Annealer:
         self.criterion, self.customers = criterion, problem.customers
         self.fewest, self.most = problem.route_range
         self.allows_unserved = problem.allow_unserved
-        self._heat = _HEAT_WITH_WINDOWS if problem.windows else 1.0
+        self.has_windows = bool(problem.windows)
         self.order = search_order(problem)
         self.fleet = np.array([len(alike) for alike in vehicle_classes(problem, criterion)])
         ticks = None if is_plain(problem, criterion) else ticks_per_unit(problem)
@@ -121,7 +121,7 @@ class Annealer:
     @property
     def degree(self) -> float:
         """The cost that a temperature of 1 stands for."""
-        return self._heat * self.leg
+        return self.leg * (_HEAT_WITH_WINDOWS if self.has_windows else 1.0)
 
     @property
     def has_balance(self) -> bool:

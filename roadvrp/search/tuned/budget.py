@@ -16,8 +16,9 @@ FOCUS = 120
 _STEPS_PER_SECOND = 500_000
 _USUAL_CUSTOMERS, _USUAL_STEPS = 75, 2_200_000
 _FEWEST_GENERATIONS = 20
-# A day's annealings end farther apart, so it gains more from recombining many.
-_MULTI_START_SCALE, _MULTI_START_SCALE_OF_A_DAY, _MOST_TRAJECTORIES = 6.5, 10.0, 16
+# Windows gain most from recombining many annealings. A mixed fleet needs few, and long ones.
+_MULTI_START_SCALE, _SCALE_WITH_WINDOWS, _SCALE_OF_A_MIXED_FLEET = 6.5, 10.0, 2.5
+_MOST_TRAJECTORIES = 16
 
 
 def steps_per_generation(customers: int) -> int:
@@ -50,9 +51,10 @@ def suits_population(customers: int, steps: float, criterion: Criterion) -> bool
     return customers <= FOCUS or (criterion != "none" and steps >= 40 * customers**2)
 
 
-def trajectory_count(customers: int, steps: float, is_day: bool) -> int:
+def trajectory_count(customers: int, steps: float, has_windows: bool, is_mixed: bool) -> int:
     """Choose how many trajectories share a multi-start. More steps buy more, and longer, ones."""
-    scale = _MULTI_START_SCALE_OF_A_DAY if is_day else _MULTI_START_SCALE
+    scale = _SCALE_OF_A_MIXED_FLEET if is_mixed else _MULTI_START_SCALE
+    scale = _SCALE_WITH_WINDOWS if has_windows else scale
     return int(min(max(scale * math.cbrt(steps) / customers, 1), _MOST_TRAJECTORIES))
 
 

@@ -163,7 +163,9 @@ class TrajectoryPhase:
         self._annealer, self._rng = annealer, rng
         self._count, self._share, self._end = 1, _DESCENT_END, _SWEEP_END
         if annealer.criterion == "none":
-            self._count = trajectory_count(annealer.customers, steps, annealer.rules is not None)
+            self._count = trajectory_count(
+                annealer.customers, steps, annealer.has_windows, len(annealer.fleet) > 1
+            )
             self._share = self._end = _MULTI_START_END if self._count > 1 else 1.0
         self._stride = steps_per_generation(annealer.customers)
         if run.time_limit:
