@@ -10,6 +10,7 @@ archive        the non-dominated plans seen so far
 annealer       runs one annealing from Python, and knows the instance's scales
 annealing      the hot loop, which accepts or undoes each step
 sisr           one step: ruin and recreate; `day_moves` adds what a working day needs
+cvrp           the two above in a faster form, for cost alone and no rule but capacity
 routes, day    the incremental evaluator: the paper's problem, and the rules of a day
 untangling     crossings as the criterion, counted by `crossings`
 model          the problem as whole-number arrays, with `day_model` for the rules of a day

@@ -19,6 +19,7 @@ from roadvrp.search.individual import Individual, classes_in, routes_in, to_tour
 from roadvrp.search.tuned.annealing import Score, Settings, anneal_tour
 from roadvrp.search.tuned.archive import Archive, new_plans
 from roadvrp.search.tuned.crossings import straight_paths, street_paths
+from roadvrp.search.tuned.cvrp import anneal_cvrp
 from roadvrp.search.tuned.day_model import (
     build_rules,
     ticks_per_unit,
@@ -206,6 +207,12 @@ class Annealer:
             task.seed,
         )
         archive, penalties = task.archive, task.penalties.copy()
+        if self.rules is None and self.criterion == "none":
+            tour, cost, excess = anneal_cvrp(
+                self.model, task.tour, task.centres, settings, penalties, self.penalties[0]
+            )
+            plan = Individual(tour, cost, 0.0, excess)
+            return Outcome(plan, penalties, [plan] if archive and not excess else [])
         shortfall = archive.shortfall if archive else 0
         routed, value, score, buffer = anneal_tour(
             self.model,

@@ -65,7 +65,7 @@ from roadvrp.search.tuned.untangling import (
 )
 
 # The penalties adapt every so many steps.
-_PENALTY_PERIOD = 64
+PENALTY_PERIOD = 64
 # Penalties are kept as multiples of their usual size, between these two.
 _LEAST_PENALTY, _MOST_PENALTY = 1e-3, 1e4
 # The share of steps that ruin at a crossing, where crossings have a price.
@@ -154,7 +154,7 @@ def anneal_tour(
     tour = np.empty(count + slots, np.int32)
     buffer = empty_buffer(known, room, len(tour))
     rng = np.full(1, settings.seed, np.uint64)
-    _read_tour(model, day, trial, step, start, objective.diameter, settings.fewest)
+    read_tour(model, day, trial, step, start, objective.diameter, settings.fewest)
     if len(centres) == 0:
         centres = customers[:count]
     length, value, score = _anneal(
@@ -168,7 +168,7 @@ def anneal_tour(
 
 
 @shared_kernel
-def _read_tour(
+def read_tour(
     model: Model,
     day: Day | None,
     routes: RouteArrays,
@@ -308,17 +308,20 @@ def _anneal(
         within_load += score.overloaded == 0
         in_time += score.late == 0
         in_balance += score.imbalance == 0
-        if number % _PENALTY_PERIOD == _PENALTY_PERIOD - 1:
+        if number % PENALTY_PERIOD == PENALTY_PERIOD - 1:
             for rule, count in enumerate((within_load, in_time, in_balance)):
-                factor = np.exp(
-                    settings.adaptation * (settings.feasible_share - count / _PENALTY_PERIOD)
-                )
-                penalty, usual = penalties[rule] * factor, usual_penalties[rule]
-                penalties[rule] = min(max(penalty, _LEAST_PENALTY * usual), _MOST_PENALTY * usual)
+                penalties[rule] = adapted(penalties[rule], usual_penalties[rule], count, settings)
             within_load = in_time = in_balance = 0
     if kept[0] and (settings.keep_best or not (is_feasible(score) or settings.keeps_routes)):
         return kept
     return write_tour(current, tour), clustering(model, current, score.terms), score
+
+
+@inner_kernel
+def adapted(penalty: float, usual: float, feasible: int, settings: Settings) -> float:
+    """Raise or lower a penalty, given how many steps of the last period kept its rule."""
+    penalty *= np.exp(settings.adaptation * (settings.feasible_share - feasible / PENALTY_PERIOD))
+    return min(max(penalty, _LEAST_PENALTY * usual), _MOST_PENALTY * usual)
 
 
 @inner_kernel

@@ -31,7 +31,7 @@ _MEAN_SPARED = 10
 # One insertion in this many overlooks any given place.
 BLINK = 100
 _GRANULAR_NEIGHBOURS = 20
-_PLACE_BITS = 16
+PLACE_BITS = 16
 _NEVER = 1 << 62
 
 
@@ -138,7 +138,7 @@ def cheapest_place(model: Model, routes: RouteArrays, route: int, stop: int, bli
     for place in range(routes.totals[route]["size"] + 1):
         after = stops[place + 1]
         detour = np.int64(arriving[before]) + leaving[after] - legs[place]
-        best = min(best, _NEVER if place == blink else detour << _PLACE_BITS | place)
+        best = min(best, _NEVER if place == blink else detour << PLACE_BITS | place)
         before = after
     return best
 
@@ -202,9 +202,9 @@ def recreate(
                 if added >= best:
                     continue
             found = cheapest_place(model, routes, route, stop, blink)
-            added += found >> _PLACE_BITS
+            added += found >> PLACE_BITS
             if added < best:
-                best, best_route, best_place = added, route, found & ((1 << _PLACE_BITS) - 1)
+                best, best_route, best_place = added, route, found & ((1 << PLACE_BITS) - 1)
         if best_route < 0:
             if alone > max_rise:
                 return False

@@ -1,0 +1,366 @@
+"""SISR under simulated annealing for the plain CVRP: cost alone, and no rule but capacity.
+
+Nine steps in ten leave the plan as it was. So a step works on a `Draft`, a loose list of the legs
+of a few routes, and the plan is written only when a change is accepted. That makes a step half
+again as fast as in `annealing`, whose criteria and rules need each route in order.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roadvrp._arrays import Floats, Ints
+from roadvrp._jit import inner_kernel, kernel
+from roadvrp.search.rng import Stream, below, uniform
+from roadvrp.search.tuned.annealing import PENALTY_PERIOD, Settings, adapted, read_tour
+from roadvrp.search.tuned.model import Model
+from roadvrp.search.tuned.routes import (
+    NEARBY,
+    REMOVED,
+    TOUCHED,
+    USED,
+    RouteArrays,
+    Step,
+    empty_routes,
+    empty_step,
+    overload,
+    touch,
+    write_tour,
+)
+from roadvrp.search.tuned.sisr import BLINK, PLACE_BITS, cheapest_place, list_candidates, sort_in
+
+_MEAN_REMOVED, _LONGEST_STRING = 8, 9.0
+# A step that ruins one route can only reorder it, which is seldom needed.
+_ONE_STRING_SHARE = 0.15
+# The share of strings that are split, and of those that reach both ends of their route.
+_SPLIT_SHARE, _ENDS_SHARE = 0.5, 0.5
+# The shares of steps that insert in each order. The other steps insert in random order.
+_HEAVIEST_FIRST, _HEAVY_AND_FAR_FIRST, _FARTHEST_FIRST, _NEAREST_FIRST = 0.2, 0.15, 0.4, 0.08
+
+_LEG = np.dtype(
+    [("tail", np.uint16), ("head", np.uint16), ("route", np.uint32), ("cost", np.int64)]
+)
+# `price` is the penalty for adding the customer at hand.
+_ROUTE = np.dtype([("size", np.int64), ("load", np.float64), ("price", np.int64)])
+_NEVER = 1 << 45
+
+
+class Draft(NamedTuple):
+    """The routes that a step has touched: their `legs` in any order, and their totals."""
+
+    legs: NDArray[Any]
+    routes: NDArray[Any]
+
+
+@kernel
+def anneal_cvrp(
+    model: Model, start: Ints, centres: Ints, settings: Settings, penalties: Floats, usual: float
+) -> tuple[Ints, float, float]:
+    """Complete a tour and improve it, as `anneal_tour` does. Return it, its cost and overload."""
+    customers, count = np.empty(len(start), np.int32), 0
+    for stop in start:
+        customers[count] = stop
+        count += stop >= 0
+    if len(centres) == 0:
+        centres = customers[:count]
+    stops, slots = len(model.demand), settings.slots
+    plan, step = empty_routes(slots, min(model.longest_route, count)), empty_step(stops, slots)
+    draft = Draft(np.zeros(count + slots, _LEG), np.zeros(slots, _ROUTE))
+    successors, tour = np.zeros(stops + slots, np.uint16), np.empty(count + slots, np.int32)
+    rng = np.full(1, settings.seed, np.uint64)
+    read_tour(model, None, plan, step, start, 0, settings.fewest)
+    length, cost, excess = _anneal(
+        model, plan, step, draft, successors, centres, settings, penalties, usual, tour, rng
+    )
+    return tour[:length], float(cost), excess
+
+
+@inner_kernel
+def _anneal(
+    model: Model,
+    plan: RouteArrays,
+    step: Step,
+    draft: Draft,
+    successors: Ints,
+    centres: Ints,
+    settings: Settings,
+    penalties: Floats,
+    usual: float,
+    tour: Ints,
+    rng: Stream,
+) -> tuple[int, int, float]:
+    """Write the best or the last feasible plan to `tour`. Return its length, cost and overload."""
+    cost = overloaded = within_load = 0
+    for route in range(settings.slots):
+        cost += plan.totals[route]["travel"]
+        overloaded += plan.totals[route]["load"] > model.limit
+    used, penalty = step.counts[USED], penalties[0]
+    _forget(step)
+    length, kept_cost = 0, 0
+    temperature = settings.first_temperature
+    cooling = (settings.last_temperature / temperature) ** (1 / max(settings.steps, 1))
+    mean_size = (len(tour) - settings.slots) / max(used, 1)
+    for number in range(settings.steps + 1):
+        centre, legs, saved, max_rise = centres[below(rng, len(centres))], 0, 0, np.inf
+        if number:
+            legs, saved = _ruin(model, plan, step, draft, centre, mean_size, rng)
+            _sort(model, step, rng)
+            max_rise = saved - temperature * np.log(1 - uniform(rng))
+            for route in step.touched[: step.counts[TOUCHED]]:
+                before, now = plan.totals[route]["load"], draft.routes[route]["load"]
+                max_rise += penalty * (overload(model, before) - overload(model, now))
+        list_candidates(model, step, centre, settings.far_share if number else 1.0, rng)
+        legs, added = _recreate(
+            model, plan, step, draft, legs, settings.fewest, penalty, max_rise, rng
+        )
+        if legs:
+            has_changed, more = added != saved or not number, 0
+            for route in step.touched[: step.counts[TOUCHED]]:
+                before, now = plan.totals[route]["load"], draft.routes[route]["load"]
+                has_changed |= before != now
+                more += (now > model.limit) - (before > model.limit)
+            if has_changed:
+                if number and not overloaded:
+                    if settings.keep_best:
+                        if (more or added > saved) and (not length or cost < kept_cost):
+                            length, kept_cost = write_tour(plan, tour), cost
+                    elif more:
+                        length, kept_cost = write_tour(plan, tour), cost
+                _commit(model, plan, step, draft, legs, successors)
+                cost, overloaded, used = cost + added - saved, overloaded + more, step.counts[USED]
+                mean_size = (len(tour) - settings.slots) / used
+        _forget(step)
+        step.counts[USED], step.counts[REMOVED] = used, 0
+
+        temperature *= cooling
+        within_load += overloaded == 0
+        if number % PENALTY_PERIOD == PENALTY_PERIOD - 1:
+            penalty, within_load = adapted(penalty, usual, within_load, settings), 0
+    penalties[0] = penalty
+    if length and (overloaded or (settings.keep_best and kept_cost < cost)):
+        return length, kept_cost, 0.0
+    excess = 0.0
+    for route in range(settings.slots):
+        excess += overload(model, plan.totals[route]["load"])
+    return write_tour(plan, tour), cost, excess
+
+
+@inner_kernel
+def _forget(step: Step) -> None:
+    """Mark every route as untouched."""
+    for route in step.touched[: step.counts[TOUCHED]]:
+        step.is_touched[route] = False
+    step.counts[TOUCHED] = 0
+
+
+@inner_kernel
+def _set_leg(draft: Draft, index: int, tail: int, head: int, route: int, cost: int) -> None:
+    leg = draft.legs[np.uint64(index)]
+    leg["tail"], leg["head"], leg["route"], leg["cost"] = tail, head, route, cost
+
+
+@inner_kernel
+def _ruin(
+    model: Model,
+    plan: RouteArrays,
+    step: Step,
+    draft: Draft,
+    centre: int,
+    mean_size: float,
+    rng: Stream,
+) -> tuple[int, int]:
+    """Draft a few routes near `centre`, each less one string. Return the legs and cost saved."""
+    longest = min(_LONGEST_STRING, mean_size)
+    strings = 1
+    if uniform(rng) >= _ONE_STRING_SHARE:
+        strings = int(2 + uniform(rng) * max(4 * _MEAN_REMOVED / (1 + longest) - 3, 1))
+    legs = saved = removed = 0
+    for stop in model.near[centre]:
+        route = step.route_of[stop]
+        if route < 0 or step.is_touched[route]:
+            continue
+        touch(step, route)
+        stops, totals = plan.stops[route], plan.totals[route]
+        size, load = totals["size"], totals["load"]
+        length = int(1 + uniform(rng) * min(size, longest))
+        spared = 0
+        if length > 1 and uniform(rng) < _SPLIT_SHARE:
+            spared = size - length
+            if uniform(rng) > _ENDS_SHARE:
+                spared = min(spared, 1 + below(rng, spared))
+        place: Any = 0
+        for other in range(np.uint64(1), np.uint64(size + 1)):
+            place = np.int64(other) if stops[other] == stop else place
+        span = length + spared
+        earliest, latest = max(1, place - span + 1), min(place, size - span + 1)
+        first = earliest + below(rng, latest - earliest + 1)
+        gap = first + 1 + below(rng, length - 1)
+        tail = 0
+        saved += totals["travel"]
+        for at in range(1, size + 2):
+            head = stops[np.uint64(at)]
+            goes = (np.uint64(at - first) < np.uint64(span)) & (
+                np.uint64(at - gap) >= np.uint64(spared)
+            )
+            cost = model.leaving[np.uint64(tail), head]
+            _set_leg(draft, legs, tail, head, route, cost)
+            step.removed[np.uint64(removed)] = head
+            removed, legs = removed + goes, legs + (not goes)
+            load -= model.demand[head] * goes
+            saved -= cost * (not goes)
+            tail = tail if goes else head
+        draft.routes[route]["size"], draft.routes[route]["load"] = size - length, load
+        step.counts[USED] -= length == size
+        strings -= 1
+        if strings == 0:
+            break
+    step.counts[REMOVED] = removed
+    return legs, saved
+
+
+@inner_kernel
+def _sort(model: Model, step: Step, rng: Stream) -> None:
+    """Put the removed customers in the order of their insertion."""
+    rule = uniform(rng)
+    for count in range(step.counts[REMOVED]):
+        stop = step.removed[count]
+        key = uniform(rng)
+        if rule < _HEAVIEST_FIRST:
+            key = -model.demand[stop] * (1 + 1e-6 * key)
+        elif rule < _HEAVIEST_FIRST + _HEAVY_AND_FAR_FIRST:
+            key = -model.demand[stop] * model.leaving[0, stop]
+        elif rule < _HEAVIEST_FIRST + _HEAVY_AND_FAR_FIRST + _FARTHEST_FIRST:
+            key = -model.leaving[0, stop]
+        elif rule > 1 - _NEAREST_FIRST:
+            key = model.leaving[0, stop]
+        sort_in(step, count, key)
+
+
+@inner_kernel
+def _price(model: Model, load: float, demand: float, penalty: float) -> int:
+    """Return the penalty for adding `demand` to a route's `load`."""
+    return int(min(penalty * min(overload(model, load + demand), demand), _NEVER / 4))
+
+
+@inner_kernel
+def _draft_route(plan: RouteArrays, step: Step, draft: Draft, route: int, legs: int) -> int:
+    """Add a whole route to the draft, and return the new number of legs."""
+    touch(step, route)
+    stops, totals = plan.stops[route], plan.totals[route]
+    draft.routes[route]["size"], draft.routes[route]["load"] = totals["size"], totals["load"]
+    for place in range(totals["size"] + 1):
+        _set_leg(
+            draft, legs + place, stops[place], stops[place + 1], route, plan.legs[route, place]
+        )
+    return int(legs + totals["size"] + 1)
+
+
+@inner_kernel
+def _recreate(
+    model: Model,
+    plan: RouteArrays,
+    step: Step,
+    draft: Draft,
+    legs: int,
+    fewest: int,
+    penalty: float,
+    max_rise: float,
+    rng: Stream,
+) -> tuple[int, int]:
+    """Insert each removed customer where it adds least. Return the legs and the cost added.
+
+    It gives up, with no legs, as soon as the insertions would add more than `max_rise`.
+    """
+    slots, waiting, longest = len(plan.totals), step.counts[REMOVED], plan.stops.shape[1] - 2
+    ruined, lightest, added = step.counts[TOUCHED], np.inf, 0
+    for route in step.candidates[ruined : step.counts[NEARBY]]:
+        lightest = min(lightest, plan.totals[route]["load"])
+    for turn in range(waiting):
+        stop = step.removed[turn]
+        demand, arriving, leaving = model.demand[stop], model.arriving[stop], model.leaving[stop]
+        for route in step.touched[: step.counts[TOUCHED]]:
+            totals = draft.routes[route]
+            price = _price(model, totals["load"], demand, penalty)
+            totals["price"] = price if totals["size"] < longest else _NEVER
+        # A blink makes one leg look dear, which keeps a branch out of the loop.
+        blink, found = below(rng, max(BLINK, legs)), _NEVER << PLACE_BITS
+        blinked = draft.legs[min(blink, legs - 1)]
+        hidden = (blink < legs) << 32
+        blinked["cost"] -= hidden
+        for index in range(np.uint64(legs)):
+            leg = draft.legs[index]
+            detour = np.int64(arriving[leg["tail"]]) + leaving[leg["head"]] - leg["cost"]
+            found = min(
+                found,
+                (detour + draft.routes[leg["route"]]["price"]) << PLACE_BITS | np.int64(index),
+            )
+        blinked["cost"] += hidden
+        best, index = found >> PLACE_BITS, found & ((1 << PLACE_BITS) - 1)
+        other = -1
+        must_open = fewest - step.counts[USED] >= waiting - turn
+        alone = np.int64(arriving[0]) + leaving[0]
+        if step.counts[USED] < slots and (alone < best or must_open):
+            other, best, index = 0, alone, 0
+            while (
+                draft.routes[other]["size"]
+                if step.is_touched[other]
+                else plan.totals[other]["size"]
+            ):
+                other += 1
+            if step.is_touched[other]:
+                while draft.legs[index]["route"] != other:
+                    index += 1
+                other = -1
+        room = int(min(max_rise, _NEVER / 2))
+        if not must_open and _price(model, lightest, demand, penalty) < min(best, room + 1):
+            for route in step.candidates[ruined : step.counts[NEARBY]]:
+                totals = plan.totals[route]
+                price = _price(model, totals["load"], demand, penalty)
+                if (
+                    price < min(best, room + 1)
+                    and not step.is_touched[route]
+                    and 0 < totals["size"] < longest
+                ):
+                    found = cheapest_place(model, plan, route, stop, -1)
+                    if price + (found >> PLACE_BITS) < best:
+                        other, best = route, price + (found >> PLACE_BITS)
+                        index = found & ((1 << PLACE_BITS) - 1)
+        if best > room:
+            return 0, 0
+        max_rise -= best
+        if other >= 0:
+            index, legs = index + legs, _draft_route(plan, step, draft, other, legs)
+        leg = draft.legs[index]
+        arrive, leave, totals = (
+            arriving[leg["tail"]],
+            leaving[leg["head"]],
+            draft.routes[leg["route"]],
+        )
+        added += np.int64(arrive) + leave - leg["cost"]
+        _set_leg(draft, legs, stop, leg["head"], leg["route"], leave)
+        leg["head"], leg["cost"], legs = stop, arrive, legs + 1
+        step.counts[USED] += totals["size"] == 0
+        totals["size"] += 1
+        totals["load"] += demand
+    return legs, added
+
+
+@inner_kernel
+def _commit(
+    model: Model, plan: RouteArrays, step: Step, draft: Draft, legs: int, successors: Ints
+) -> None:
+    """Put the draft's legs in order, and write its routes into the plan."""
+    firsts = len(model.demand)
+    for leg in draft.legs[:legs]:
+        successors[np.int64(leg["tail"]) if leg["tail"] else firsts + leg["route"]] = leg["head"]
+    for route in step.touched[: step.counts[TOUCHED]]:
+        totals, tail, head = plan.totals[route], 0, successors[firsts + route]
+        totals["size"], totals["load"] = draft.routes[route]["size"], draft.routes[route]["load"]
+        totals["travel"] = 0
+        for place in range(totals["size"] + 1):
+            cost = model.leaving[tail, head]
+            plan.stops[route, place + 1], plan.legs[route, place] = head, cost
+            totals["travel"] += cost
+            step.route_of[head] = route
+            tail, head = head, successors[head]
