@@ -2,8 +2,10 @@
 
 From the top down:
 
-breeder        chooses between the two phases below, by `budget`
+breeder        chooses among the three phases below, by `budget`
 memetic        a population: SREX children (`srex`), each annealed briefly
+cycling        for the CVRP: reheats parts of plans, and keeps the gains by `transcription`
+clearing       the diverse elite of both
 trajectory     one plan annealed for long, cut into regions by `decomposition`
 objectives     what one annealing minimises
 archive        the non-dominated plans seen so far

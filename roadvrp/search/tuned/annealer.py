@@ -29,10 +29,13 @@ from roadvrp.search.tuned.day_model import (
 from roadvrp.search.tuned.model import build_model, search_order
 from roadvrp.search.tuned.objectives import UNLIMITED, Objective, Objectives
 from roadvrp.search.tuned.savings import savings_tour
+from roadvrp.search.tuned.transcription import transcribe
 
 # How many routes an annealing may open beyond those that it starts with.
 SPARE_ROUTES = 2
 _ROOM_FOR_NEW_PLANS = 64
+# At this multiple of the usual penalties, an insertion breaks a rule only if it must.
+_STRICT = 1e3
 _NO_POINTS, _ANYWHERE = np.empty((0, 2)), np.empty(0, np.int32)
 # Under balance, the steps for each customer that put every route in its best order.
 _REORDERING_STEPS = 4
@@ -64,6 +67,7 @@ class Task:
     seed: int = 0
     fewest: int | None = None
     keep_best: bool = True
+    goes_on: bool = False
     may_skip: bool = False
     keeps_routes: bool = False
     idle: Ints | None = None
@@ -125,6 +129,16 @@ class Annealer:
         return self.leg * (_HEAT_WITH_WINDOWS if self.has_windows else 1.0)
 
     @property
+    def is_cvrp(self) -> bool:
+        """Whether cost is the only aim, and capacity the only rule."""
+        return self.rules is None and self.criterion == "none"
+
+    @property
+    def fewest_possible(self) -> int:
+        """The fewest routes that could carry all the demand, if it could be packed perfectly."""
+        return max(math.ceil(self.model.demand.sum() / (self.model.limit or 1.0)), self.fewest)
+
+    @property
     def has_balance(self) -> bool:
         return self.rules is not None and self.rules.balance > 0
 
@@ -137,7 +151,7 @@ class Annealer:
         task = Task(
             self._fitted(tour, slots),
             objective,
-            1e3 * self.penalties,
+            _STRICT * self.penalties,
             slots,
             may_skip=self.allows_unserved,
         )
@@ -149,7 +163,8 @@ class Annealer:
         task = Task(
             np.array(customers, np.int32),
             self.objectives.cheapest(),
-            self.penalties,
+            # At the usual penalties, overloading would always be cheaper than a new route.
+            _STRICT * self.penalties,
             self.slots_for(0),
             may_skip=self.allows_unserved,
         )
@@ -164,6 +179,14 @@ class Annealer:
         outcome = anneal(replace(task, archive=None))
         counting = replace(task, tour=outcome.plan.tour, objective=Objective(1.0), steps=0)
         return outcome._replace(plan=self._run(replace(counting, archive=None)).plan)
+
+    def transcribed(self, host: Individual, donor: Individual, repair: Task) -> Individual:
+        """Copy into a feasible plan of the CVRP the donor's routes that make it cheaper."""
+        settings, usual = self._settings(repair), self.penalties[0]
+        tour, cost = transcribe(
+            self.model, host.tour, host.cost, donor.tour, settings, repair.penalties, usual
+        )
+        return Individual(tour, cost, 0.0)
 
     def _counts_crossings(self, task: Task) -> bool:
         return self.paths is not None and task.objective.weight > 0
@@ -188,9 +211,9 @@ class Annealer:
             plan = self._run(replace(thorough, centres=_ANYWHERE, seed=task.seed + 1)).plan
         return outcome._replace(plan=plan)
 
-    def _run(self, task: Task) -> Outcome:
+    def _settings(self, task: Task) -> Settings:
         first, last = (temperature * self.degree for temperature in task.temperatures)
-        settings = Settings(
+        return Settings(
             task.steps,
             first,
             last,
@@ -200,14 +223,17 @@ class Annealer:
             self.fewest if task.fewest is None else task.fewest,
             task.slots,
             task.keep_best,
+            task.goes_on,
             task.may_skip,
             task.keeps_routes,
             self._may_give_up(task),
             self._counts_crossings(task),
             task.seed,
         )
-        archive, penalties = task.archive, task.penalties.copy()
-        if self.rules is None and self.criterion == "none":
+
+    def _run(self, task: Task) -> Outcome:
+        settings, archive, penalties = self._settings(task), task.archive, task.penalties.copy()
+        if self.is_cvrp:
             tour, cost, excess = anneal_cvrp(
                 self.model, task.tour, task.centres, settings, penalties, self.penalties[0]
             )

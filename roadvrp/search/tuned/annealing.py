@@ -93,6 +93,8 @@ class Settings(NamedTuple):
     slots: int
     # Return the best feasible plan. An annealing that goes on takes the last, to keep its climbs.
     keep_best: bool
+    # Return the last plan even if it breaks a rule, since another annealing goes on from it.
+    goes_on: bool
     # Leave a stop out rather than break a rule.
     may_skip: bool
     # Change only the order within each route.
@@ -312,7 +314,8 @@ def _anneal(
             for rule, count in enumerate((within_load, in_time, in_balance)):
                 penalties[rule] = adapted(penalties[rule], usual_penalties[rule], count, settings)
             within_load = in_time = in_balance = 0
-    if kept[0] and (settings.keep_best or not (is_feasible(score) or settings.keeps_routes)):
+    may_stay = is_feasible(score) or settings.keeps_routes or settings.goes_on
+    if kept[0] and (settings.keep_best or not may_stay):
         return kept
     return write_tour(current, tour), clustering(model, current, score.terms), score
 

@@ -1,6 +1,5 @@
-"""The tuned breeder: the trajectory phase where time is short, and then the memetic phase."""
+"""The tuned breeder: the trajectory phase where time is short, then a phase that recombines."""
 
-import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from random import Random
@@ -14,9 +13,11 @@ from roadvrp.problem.problem import Problem
 from roadvrp.search.individual import Individual, renumbered
 from roadvrp.search.run import Run
 from roadvrp.search.tuned import budget
-from roadvrp.search.tuned.annealer import Annealer
+from roadvrp.search.tuned.annealer import Annealer, Task
 from roadvrp.search.tuned.archive import Archive
-from roadvrp.search.tuned.memetic import MemeticPhase, diverse
+from roadvrp.search.tuned.clearing import diverse
+from roadvrp.search.tuned.cycling import CyclingPhase
+from roadvrp.search.tuned.memetic import MemeticPhase
 from roadvrp.search.tuned.srex import exchange_routes
 from roadvrp.search.tuned.trajectory import TrajectoryPhase
 
@@ -37,25 +38,29 @@ class TunedBreeder:
         self._annealer = Annealer(problem, criterion, unservable, paths)
         self._archive = Archive()
         steps = budget.expected_steps(problem, criterion, run)
-        shared = self._annealer, self._archive, run, Random(int(run.seed)), steps
-        self._memetic = MemeticPhase(*shared)
+        self._shared = self._annealer, self._archive, run, Random(int(run.seed))
+        self._memetic = MemeticPhase(*self._shared, steps)
+        self._cycling: CyclingPhase | None = None
         has_time = budget.suits_population(problem.customers, steps, criterion)
-        self._trajectory = None if has_time else TrajectoryPhase(*shared)
+        self._trajectory = None if has_time else TrajectoryPhase(*self._shared, steps)
 
     def compile(self) -> None:
         annealer = self._annealer
         plan = self._completed(annealer.first_tour)
-        exchange_routes(annealer.model, plan.tour, plan.tour, 1, np.zeros(1, np.uint64))
+        exchange_routes(annealer.model, plan.tour, plan.tour, 1, 1, 1, np.zeros(1, np.uint64))
+        if annealer.is_cvrp:
+            repair = Task(plan.tour, annealer.objectives.cheapest(), annealer.penalties, 1)
+            annealer.transcribed(plan, plan, repair)
         diverse([plan], 1, 0, len(annealer.order))
 
     def first_population(self, starts: Sequence[Individual]) -> list[Individual]:
-        annealer, model = self._annealer, self._annealer.model
+        annealer = self._annealer
         numbers = np.empty(len(annealer.order), np.int32)
         numbers[annealer.order] = np.arange(len(numbers))
         tours = [annealer.first_tour, *(renumbered(start.tour, numbers) for start in starts)]
         first = [self._completed(tour) for tour in tours]
         # Steps remove a few customers at a time, and so hardly ever empty a long route.
-        needed = max(math.ceil(model.demand.sum() / (model.limit or 1.0)), annealer.fewest)
+        needed = annealer.fewest_possible
         if needed < annealer.routes and annealer.rules is None:
             first.append(annealer.completed(tours[0], annealer.objectives.cheapest(), needed))
         self._archive.add(first)
@@ -65,11 +70,13 @@ class TunedBreeder:
         if self._trajectory:
             if not self._trajectory.finished:
                 return self._trajectory.offspring(population)
-            self._memetic.take_over(
-                [*self._trajectory.plans, *population, *self._archive.plans[:1]]
-            )
+            if self._trajectory.leads_to_cycling:
+                self._cycling = CyclingPhase(*self._shared, self._trajectory.plans)
+            else:
+                plans = [*self._trajectory.plans, *population, *self._archive.plans[:1]]
+                self._memetic.take_over(plans)
             self._trajectory = None
-        return self._memetic.offspring(population)
+        return (self._cycling or self._memetic).offspring(population)
 
     def answer(self, population: Sequence[Individual]) -> list[Individual]:
         """Return the archive; or, with no feasible plan, the one that comes closest."""

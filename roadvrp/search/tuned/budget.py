@@ -19,6 +19,8 @@ _FEWEST_GENERATIONS = 20
 # Windows gain most from recombining many annealings. A mixed fleet needs few, and long ones.
 _MULTI_START_SCALE, _SCALE_WITH_WINDOWS, _SCALE_OF_A_MIXED_FLEET = 6.5, 10.0, 2.5
 _MOST_TRAJECTORIES = 16
+# Thermal cycling makes use of many short annealings. With time for only a few, one does better.
+_SCALE_FOR_CYCLING, _FEWEST_FOR_CYCLING, _MOST_FOR_CYCLING = 22.0, 4, 48
 
 
 def steps_per_generation(customers: int) -> int:
@@ -58,6 +60,12 @@ def trajectory_count(customers: int, steps: float, has_windows: bool, is_mixed: 
     return int(min(max(scale * math.cbrt(steps) / customers, 1), _MOST_TRAJECTORIES))
 
 
+def trajectory_count_for_cycling(customers: int, steps: float) -> int:
+    """Choose how many plans the thermal cycling of a CVRP starts with, or 1 for none."""
+    count = int(min(_SCALE_FOR_CYCLING * math.sqrt(steps) / customers**1.5, _MOST_FOR_CYCLING))
+    return count if count >= _FEWEST_FOR_CYCLING else 1
+
+
 def _slowness_of_length(problem: Problem) -> float:
     """Guess how much longer than usual a step takes, since it looks along a few routes."""
     largest = max(kind.load_limit() for kind in problem.vehicle_types)
@@ -68,10 +76,12 @@ def _slowness_of_length(problem: Problem) -> float:
 
 
 def _slowness_of_rules(problem: Problem, criterion: Criterion) -> float:
-    """Guess how much longer a step takes for the day's rules and for counting crossings."""
+    """Guess how the day's rules and the criterion change the time of a step."""
     has_breaks = any(kind.break_window for kind in problem.vehicle_types)
     if has_breaks or any(len(windows) > 1 for windows in problem.windows.values()):
         return 8.0
     if problem.has_times_of_day:
         return 3.0
-    return 2.0 if criterion in ("changes", "crossings") or problem.rules_beyond_capacity() else 1.0
+    if criterion in ("changes", "crossings") or problem.rules_beyond_capacity():
+        return 2.0
+    return 0.55 if criterion == "none" else 1.0

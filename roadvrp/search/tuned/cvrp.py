@@ -115,20 +115,20 @@ def _anneal(
             model, plan, step, draft, legs, settings.fewest, penalty, max_rise, rng
         )
         if legs:
-            has_changed, more = added != saved or not number, 0
+            has_changed, more_overloaded = added != saved or not number, 0
             for route in step.touched[: step.counts[TOUCHED]]:
                 before, now = plan.totals[route]["load"], draft.routes[route]["load"]
                 has_changed |= before != now
-                more += (now > model.limit) - (before > model.limit)
+                more_overloaded += (now > model.limit) - (before > model.limit)
             if has_changed:
-                if number and not overloaded:
-                    if settings.keep_best:
-                        if (more or added > saved) and (not length or cost < kept_cost):
-                            length, kept_cost = write_tour(plan, tour), cost
-                    elif more:
-                        length, kept_cost = write_tour(plan, tour), cost
+                # A feasible plan is written out only when it is about to be lost.
+                is_lost = more_overloaded > 0 or (settings.keep_best and added > saved)
+                is_wanted = not (settings.keep_best and length) or cost < kept_cost
+                if number and not overloaded and is_lost and is_wanted:
+                    length, kept_cost = write_tour(plan, tour), cost
                 _commit(model, plan, step, draft, legs, successors)
-                cost, overloaded, used = cost + added - saved, overloaded + more, step.counts[USED]
+                cost, overloaded = cost + added - saved, overloaded + more_overloaded
+                used = step.counts[USED]
                 mean_size = (len(tour) - settings.slots) / used
         _forget(step)
         step.counts[USED], step.counts[REMOVED] = used, 0
@@ -138,7 +138,11 @@ def _anneal(
         if number % PENALTY_PERIOD == PENALTY_PERIOD - 1:
             penalty, within_load = adapted(penalty, usual, within_load, settings), 0
     penalties[0] = penalty
-    if length and (overloaded or (settings.keep_best and kept_cost < cost)):
+    if (
+        length
+        and not settings.goes_on
+        and (overloaded or (settings.keep_best and kept_cost < cost))
+    ):
         return length, kept_cost, 0.0
     excess = 0.0
     for route in range(settings.slots):
@@ -158,6 +162,11 @@ def _forget(step: Step) -> None:
 def _set_leg(draft: Draft, index: int, tail: int, head: int, route: int, cost: int) -> None:
     leg = draft.legs[np.uint64(index)]
     leg["tail"], leg["head"], leg["route"], leg["cost"] = tail, head, route, cost
+
+
+@inner_kernel
+def _within(place: int, first: int, count: int) -> bool:
+    return bool(np.uint64(place - first) < np.uint64(count))
 
 
 @inner_kernel
@@ -198,11 +207,10 @@ def _ruin(
         gap = first + 1 + below(rng, length - 1)
         tail = 0
         saved += totals["travel"]
+        # Every stop is written as a leg and as removed, and counted as one, which needs no branch.
         for at in range(1, size + 2):
             head = stops[np.uint64(at)]
-            goes = (np.uint64(at - first) < np.uint64(span)) & (
-                np.uint64(at - gap) >= np.uint64(spared)
-            )
+            goes = _within(at, first, span) & (not _within(at, gap, spared))
             cost = model.leaving[np.uint64(tail), head]
             _set_leg(draft, legs, tail, head, route, cost)
             step.removed[np.uint64(removed)] = head
@@ -257,6 +265,54 @@ def _draft_route(plan: RouteArrays, step: Step, draft: Draft, route: int, legs: 
 
 
 @inner_kernel
+def _unpacked(found: int) -> tuple[int, int]:
+    return found >> PLACE_BITS, found & ((1 << PLACE_BITS) - 1)
+
+
+@inner_kernel
+def _cheapest_leg(
+    model: Model,
+    plan: RouteArrays,
+    step: Step,
+    draft: Draft,
+    legs: int,
+    stop: int,
+    penalty: float,
+    rng: Stream,
+) -> tuple[int, int]:
+    """Return the least that `stop` adds on a leg of the draft, with its penalty, and that leg."""
+    arriving, leaving = model.arriving[stop], model.leaving[stop]
+    for route in step.touched[: step.counts[TOUCHED]]:
+        totals = draft.routes[route]
+        price = _price(model, totals["load"], model.demand[stop], penalty)
+        totals["price"] = price if totals["size"] < plan.stops.shape[1] - 2 else _NEVER
+    # A blink makes one leg look dear, which keeps a branch out of the loop.
+    blink, found = below(rng, max(BLINK, legs)), _NEVER << PLACE_BITS
+    blinked, hidden = draft.legs[min(blink, legs - 1)], (blink < legs) << 32
+    blinked["cost"] -= hidden
+    for index in range(np.uint64(legs)):
+        leg = draft.legs[index]
+        detour = np.int64(arriving[leg["tail"]]) + leaving[leg["head"]] - leg["cost"]
+        added = detour + draft.routes[leg["route"]]["price"]
+        found = min(found, added << PLACE_BITS | np.int64(index))
+    blinked["cost"] += hidden
+    return _unpacked(found)
+
+
+@inner_kernel
+def _free_route(plan: RouteArrays, step: Step, draft: Draft) -> tuple[int, int]:
+    """Find a route without customers. If it is in the draft, return -1 and its one leg."""
+    route = index = 0
+    while draft.routes[route]["size"] if step.is_touched[route] else plan.totals[route]["size"]:
+        route += 1
+    if not step.is_touched[route]:
+        return route, 0
+    while draft.legs[index]["route"] != route:
+        index += 1
+    return -1, index
+
+
+@inner_kernel
 def _recreate(
     model: Model,
     plan: RouteArrays,
@@ -272,60 +328,28 @@ def _recreate(
 
     It gives up, with no legs, as soon as the insertions would add more than `max_rise`.
     """
-    slots, waiting, longest = len(plan.totals), step.counts[REMOVED], plan.stops.shape[1] - 2
-    ruined, lightest, added = step.counts[TOUCHED], np.inf, 0
-    for route in step.candidates[ruined : step.counts[NEARBY]]:
+    slots, waiting, added = len(plan.totals), step.counts[REMOVED], 0
+    nearby, lightest = step.candidates[step.counts[TOUCHED] : step.counts[NEARBY]], np.inf
+    for route in nearby:
         lightest = min(lightest, plan.totals[route]["load"])
     for turn in range(waiting):
-        stop = step.removed[turn]
+        stop, room = step.removed[turn], int(min(max_rise, _NEVER / 2))
         demand, arriving, leaving = model.demand[stop], model.arriving[stop], model.leaving[stop]
-        for route in step.touched[: step.counts[TOUCHED]]:
-            totals = draft.routes[route]
-            price = _price(model, totals["load"], demand, penalty)
-            totals["price"] = price if totals["size"] < longest else _NEVER
-        # A blink makes one leg look dear, which keeps a branch out of the loop.
-        blink, found = below(rng, max(BLINK, legs)), _NEVER << PLACE_BITS
-        blinked = draft.legs[min(blink, legs - 1)]
-        hidden = (blink < legs) << 32
-        blinked["cost"] -= hidden
-        for index in range(np.uint64(legs)):
-            leg = draft.legs[index]
-            detour = np.int64(arriving[leg["tail"]]) + leaving[leg["head"]] - leg["cost"]
-            found = min(
-                found,
-                (detour + draft.routes[leg["route"]]["price"]) << PLACE_BITS | np.int64(index),
-            )
-        blinked["cost"] += hidden
-        best, index = found >> PLACE_BITS, found & ((1 << PLACE_BITS) - 1)
-        other = -1
+        # The place is the leg `index` of the draft, or of an `other` route that is not yet in it.
+        best, index = _cheapest_leg(model, plan, step, draft, legs, stop, penalty, rng)
+        other, alone = -1, np.int64(arriving[0]) + leaving[0]
         must_open = fewest - step.counts[USED] >= waiting - turn
-        alone = np.int64(arriving[0]) + leaving[0]
         if step.counts[USED] < slots and (alone < best or must_open):
-            other, best, index = 0, alone, 0
-            while (
-                draft.routes[other]["size"]
-                if step.is_touched[other]
-                else plan.totals[other]["size"]
-            ):
-                other += 1
-            if step.is_touched[other]:
-                while draft.legs[index]["route"] != other:
-                    index += 1
-                other = -1
-        room = int(min(max_rise, _NEVER / 2))
+            best, (other, index) = alone, _free_route(plan, step, draft)
         if not must_open and _price(model, lightest, demand, penalty) < min(best, room + 1):
-            for route in step.candidates[ruined : step.counts[NEARBY]]:
+            for route in nearby:
                 totals = plan.totals[route]
                 price = _price(model, totals["load"], demand, penalty)
-                if (
-                    price < min(best, room + 1)
-                    and not step.is_touched[route]
-                    and 0 < totals["size"] < longest
-                ):
-                    found = cheapest_place(model, plan, route, stop, -1)
-                    if price + (found >> PLACE_BITS) < best:
-                        other, best = route, price + (found >> PLACE_BITS)
-                        index = found & ((1 << PLACE_BITS) - 1)
+                has_room = 0 < totals["size"] < plan.stops.shape[1] - 2
+                if price < min(best, room + 1) and not step.is_touched[route] and has_room:
+                    detour, place = _unpacked(cheapest_place(model, plan, route, stop, -1))
+                    if price + detour < best:
+                        best, other, index = price + detour, route, place
         if best > room:
             return 0, 0
         max_rise -= best

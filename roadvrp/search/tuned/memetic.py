@@ -1,7 +1,7 @@
 """The memetic phase: children by SREX crossover, each improved by a short annealing.
 
 NSGA-II keeps few plans near the cheapest, so a diverse elite of cheap plans lives beside its
-population. The elite is chosen by clearing (Pétrowski, 1996), on the broken-pairs distance.
+population. The elite is chosen by `clearing`.
 """
 
 import math
@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from roadvrp._arrays import Ints
-from roadvrp._jit import lean_kernel
 from roadvrp.search.individual import Individual, unserved_in
 from roadvrp.search.run import Run
 from roadvrp.search.tuned.annealer import Annealer, Outcome, Task
 from roadvrp.search.tuned.archive import Archive
 from roadvrp.search.tuned.budget import CHILD_STEPS_PER_CUSTOMER, CHILDREN, FOCUS
+from roadvrp.search.tuned.clearing import diverse
 from roadvrp.search.tuned.objectives import Objective
 from roadvrp.search.tuned.srex import exchange_routes
 from roadvrp.search.tuned.trajectory import ParallelAnnealing
@@ -163,7 +163,10 @@ class MemeticPhase:
         annealer, customers, scale = self._annealer, self._annealer.customers, objective.scale
         most = max(FOCUS * annealer.routes // customers, 3)
         stream = np.array([seed + 1], np.uint64)
-        tour, moved = exchange_routes(annealer.model, host.tour, donor.tour, most, stream)
+        slots = annealer.slots_for(len(host.tour) - customers)
+        tour, mismatch, given = exchange_routes(
+            annealer.model, host.tour, donor.tour, most, annealer.fewest, slots, stream
+        )
         may_skip = annealer.allows_unserved and host.shortfall > 0
         if may_skip and seed % _FORCING_PERIOD == 0:
             may_skip = len(unserved_in(host.tour)) > _FEW_UNSERVED
@@ -171,7 +174,7 @@ class MemeticPhase:
             tour,
             objective,
             annealer.penalties * self._strictness * scale,
-            annealer.slots_for(len(host.tour) - customers),
+            slots,
             steps=CHILD_STEPS_PER_CUSTOMER * min(customers, FOCUS),
             temperatures=(temperature * scale, _COLD * scale),
             adaptation=_GENTLE_ADAPTATION
@@ -179,50 +182,16 @@ class MemeticPhase:
             else _QUICK_ADAPTATION,
             seed=seed,
             may_skip=may_skip,
-            centres=moved if customers > FOCUS else moved[:0],
+            centres=self._focus(tour[:given], mismatch, seed),
             archive=self._archive,
         )
         return annealer.run(task)
 
-
-def diverse(
-    ranked: Sequence[Individual], count: int, radius: float, stops: int
-) -> list[Individual]:
-    """Choose `count` plans, best first, that differ in more than `radius` legs where they can."""
-    chosen = np.empty(min(count, len(ranked)), np.int64)
-    links = np.zeros((len(ranked), 2, stops), np.uint16)
-    tours = np.concatenate([one.tour for one in ranked])
-    ends = np.cumsum([len(one.tour) for one in ranked])
-    _clear(tours, ends, links, float(radius), np.full(len(ranked), stops), chosen)
-    return [ranked[position] for position in chosen.tolist()]
-
-
-@lean_kernel
-def _clear(
-    tours: Ints, ends: Ints, links: Ints, radius: float, nearest: Ints, chosen: Ints
-) -> None:
-    """Choose, again and again, the best plan beyond `radius` of those chosen, else the farthest."""
-    plans, stops = len(links), links.shape[2]
-    plan = before = 0
-    for place in range(len(tours)):
-        # Every start and end counts as the first depot.
-        stop = max(tours[place], 0)
-        links[plan, 0, stop], links[plan, 1, before] = before, stop
-        before = stop
-        if place + 1 == ends[plan]:
-            plan, before = plan + 1, 0
-    for turn in range(len(chosen)):
-        pick = 0
-        for plan in range(plans):
-            if nearest[plan] > nearest[pick]:
-                pick = plan
-            if nearest[pick] > radius:
-                break
-        chosen[turn], nearest[pick] = pick, -1
-        behind, ahead = links[pick, 0], links[pick, 1]
-        for plan in range(plans):
-            if nearest[plan] > 0:
-                own, broken = links[plan, 1], 0
-                for stop in range(1, stops):
-                    broken += (own[stop] != behind[stop]) & (own[stop] != ahead[stop])
-                nearest[plan] = min(nearest[plan], broken)
+    def _focus(self, given: Ints, mismatch: Ints, seed: int) -> Ints:
+        """Choose where a child is annealed: half along the `given` routes, half at the mismatch."""
+        model, customers = self._annealer.model, self._annealer.customers
+        if customers <= FOCUS:
+            return mismatch[:0]
+        if not len(mismatch):
+            return np.array(model.near[model.depots + seed % customers], np.int32)
+        return np.concatenate([given[given >= 0], np.resize(mismatch, len(given) + len(mismatch))])

@@ -11,15 +11,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.sparse.csgraph import floyd_warshall
 
-from roadvrp.search.individual import Individual, routes_in, to_tour, unserved_in
+from roadvrp.search.individual import Individual, routes_in, to_tour
 from roadvrp.search.tuned import decomposition
 from roadvrp.search.tuned.annealer import Annealer, Task
 from roadvrp.search.tuned.archive import Archive, admit, empty_buffer
-from roadvrp.search.tuned.memetic import diverse
+from roadvrp.search.tuned.clearing import diverse
 from roadvrp.search.tuned.model import DMIN, MSC, MSSC, build_model, search_order
 from roadvrp.search.tuned.objectives import Objective
 from roadvrp.search.tuned.savings import savings_tour
-from roadvrp.search.tuned.srex import exchange_routes
 from tests.problems import random_problem
 
 seeds = st.integers(0, 10_000)
@@ -143,31 +142,27 @@ def test_savings_are_clarke_and_wrights(seed, asymmetric):
     assert sorted(min(r, r[::-1]) for r in routes_in(savings_tour(model))) == undirected
 
 
+@given(seeds, st.sampled_from(["none", "mssc"]))
+def test_a_random_plan_opens_the_routes_that_its_load_needs(seed, criterion):
+    annealer = annealer_of(seed, criterion, customers=120, vehicles=30, fleet="free")
+    assert annealer.random_plan(Random(seed)).violation == 0
+
+
+@given(seeds, st.sampled_from(["none", "mssc"]))
+def test_an_annealing_that_goes_on_hands_over_its_overload(seed, criterion):
+    annealer = annealer_of(seed, criterion, customers=30, vehicles=6, fleet="free")
+    start = annealer.random_plan(Random(seed))
+    task = Task(start.tour, Objective(), 1e-3 * annealer.penalties, 8, 500, keep_best=False)
+    assert annealer.run(task).plan.violation == 0
+    assert annealer.run(replace(task, goes_on=True)).plan.violation > 0
+
+
 @given(seeds, st.integers(1, 20), st.integers(1, 20))
 def test_any_plan_is_fitted_to_any_fleet(seed, routes, vehicles):
     annealer = annealer_of(seed, customers=20, vehicles=vehicles)
     plan = annealer.completed(to_tour(random_routes(seed, 20, routes)), Objective(), vehicles)
     assert served(plan.tour) == list(range(1, 21))
     assert len(routes_in(plan.tour)) == vehicles
-
-
-@given(seeds, st.integers(1, 8), st.integers(1, 8))
-def test_a_child_has_whole_routes_of_the_donor_and_the_rest_of_the_host(seed, hosts, donors):
-    model = annealer_of(seed, customers=40).model
-    host, donor = random_routes(seed, 40, hosts), random_routes(seed + 1, 40, donors)
-    rng = np.array([seed], np.uint64)
-    child, moved = exchange_routes(model, to_tour(host), to_tour(donor), 3, rng)
-    assert served(child) == list(range(1, 41))
-    routes = routes_in(child)
-    count = sum(route in donor for route in routes)
-    options = []
-    for taken in range(1, count + 1):
-        gone = {stop for route in routes[:taken] for stop in route}
-        likest = sorted(host, key=lambda route: -len(gone & set(route)) / len(route))[:taken]
-        rest = ([s for s in route if s not in gone] for route in host if route not in likest)
-        options.append(routes[:taken] + [route for route in rest if route])
-    assert routes in options
-    assert set(routes[0]) | set(unserved_in(child)) <= set(moved)
 
 
 @given(seeds, st.integers(1, 12), st.integers(0, 8))
