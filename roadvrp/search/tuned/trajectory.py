@@ -23,8 +23,8 @@ from roadvrp.search.tuned.objectives import Objective
 
 # Some tens of milliseconds: a kernel sees neither the clock nor Ctrl-C.
 _WORK_PER_CALL = 1_000_000
-# The regions are drawn anew this often, so that no border lasts.
-_ROUND_STEPS_PER_CUSTOMER = 25
+# Each round draws the regions anew, so that no border lasts. In shorter ones the threads wait more.
+_CALL_STEPS_PER_CUSTOMER = 25
 # A penalty that swings quickly shakes a plan as heat does, so the longest annealings adapt slowest.
 _ADAPTATION, _ADAPTATION_OF_FOUNDERS = 0.02, 0.05
 
@@ -89,9 +89,8 @@ class ParallelAnnealing:
         # A step's work grows with the length of the routes and, more slowly, with their number.
         per_call = _WORK_PER_CALL / (20 + customers / routes + routes / self._regions / 4)
         per_call /= 1 if self._annealer.rules is None else 4
-        rounds = (
-            int(steps / min(per_call * self._regions, _ROUND_STEPS_PER_CUSTOMER * customers)) + 1
-        )
+        per_call = min(per_call, _CALL_STEPS_PER_CUSTOMER * customers)
+        rounds = int(steps / (per_call * self._regions)) + 1
         temperatures = np.geomspace(first, last, rounds + 1).tolist()
         for turn in range(rounds):
             if self._run.over:
